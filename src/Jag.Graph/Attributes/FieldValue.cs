@@ -1,0 +1,100 @@
+using System.Text.Json;
+
+namespace Jag;
+
+/// <summary>The value of one field in one row. The default value is null: the row has none.</summary>
+public readonly struct FieldValue : IEquatable<FieldValue>
+{
+    private readonly long _number;
+    private readonly object? _reference;
+
+    private FieldValue(FieldType type, long number, object? reference = null)
+    {
+        Type = type;
+        _number = number;
+        _reference = reference;
+    }
+
+    /// <summary>No value.</summary>
+    public static FieldValue Null => default;
+
+    /// <summary>What this value is, or null for no value.</summary>
+    public FieldType? Type { get; }
+
+    /// <summary>Whether there is no value.</summary>
+    public bool IsNull => Type is null;
+
+    /// <summary>A whole number.</summary>
+    public static implicit operator FieldValue(long value) => new(FieldType.Int, value);
+
+    /// <summary>A real number.</summary>
+    public static implicit operator FieldValue(double value) =>
+        new(FieldType.Float, BitConverter.DoubleToInt64Bits(value));
+
+    /// <summary>True or false.</summary>
+    public static implicit operator FieldValue(bool value) => new(FieldType.Bool, value ? 1 : 0);
+
+    /// <summary>A keyword.</summary>
+    public static implicit operator FieldValue(string? value) =>
+        value is null ? Null : new(FieldType.Keyword, 0, value);
+
+    /// <summary>A set of tags.</summary>
+    public static implicit operator FieldValue(string[]? tags) => tags is null ? Null : new(FieldType.Tags, 0, tags);
+
+    /// <summary>An instant.</summary>
+    public static implicit operator FieldValue(DateTimeOffset value) =>
+        FromUnixNanoseconds(checked((value.UtcTicks - DateTime.UnixEpoch.Ticks) * TimeSpan.NanosecondsPerTick));
+
+    /// <summary>Whether two values have the same type and content.</summary>
+    public static bool operator ==(FieldValue left, FieldValue right) => left.Equals(right);
+
+    /// <summary>Whether two values differ in type or content.</summary>
+    public static bool operator !=(FieldValue left, FieldValue right) => !left.Equals(right);
+
+    /// <summary>An instant, in nanoseconds since 1970 began in UTC.</summary>
+    public static FieldValue FromUnixNanoseconds(long nanoseconds) => new(FieldType.Timestamp, nanoseconds);
+
+    /// <summary>A value for a <see cref="FieldType.Stored"/> field.</summary>
+    public static FieldValue FromJson(JsonElement json) => FromJsonText(json.GetRawText());
+
+    /// <summary>The value of an int field.</summary>
+    public long AsInt64() => Expect(FieldType.Int)._number;
+
+    /// <summary>The value of a float or int field.</summary>
+    public double AsDouble() =>
+        Type == FieldType.Int ? _number : BitConverter.Int64BitsToDouble(Expect(FieldType.Float)._number);
+
+    /// <summary>The value of a bool field.</summary>
+    public bool AsBoolean() => Expect(FieldType.Bool)._number != 0;
+
+    /// <summary>The value of a timestamp field, in nanoseconds since 1970 began in UTC.</summary>
+    public long AsUnixNanoseconds() => Expect(FieldType.Timestamp)._number;
+
+    /// <summary>The value of a keyword field.</summary>
+    public string AsString() => (string)Expect(FieldType.Keyword)._reference!;
+
+    /// <summary>The value of a tags field.</summary>
+    public IReadOnlyList<string> AsTags() => (string[])Expect(FieldType.Tags)._reference!;
+
+    /// <summary>The value of a stored field.</summary>
+    public JsonElement AsJson() => JsonElement.Parse(AsJsonText());
+
+    /// <inheritdoc/>
+    public bool Equals(FieldValue other) =>
+        Type == other.Type && _number == other._number
+        && (_reference is string[] tags ? tags.SequenceEqual((string[])other._reference!) : Equals(_reference, other._reference));
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is FieldValue other && Equals(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Type, _number, _reference as string);
+
+    /// <summary>A stored value from text that the caller knows to be JSON.</summary>
+    internal static FieldValue FromJsonText(string json) => new(FieldType.Stored, 0, json);
+
+    internal string AsJsonText() => (string)Expect(FieldType.Stored)._reference!;
+
+    private FieldValue Expect(FieldType type) =>
+        Type == type ? this : throw new InvalidOperationException($"The value is {Type?.ToString() ?? "null"}, not {type}.");
+}

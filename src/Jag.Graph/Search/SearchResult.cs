@@ -1,0 +1,66 @@
+namespace Jag;
+
+/// <summary>The answer to a search.</summary>
+public sealed class SearchResult
+{
+    internal SearchResult(Hit[] hits, SearchStats stats)
+    {
+        HitArray = hits;
+        Stats = stats;
+    }
+
+    /// <summary>The nearest matching rows, ordered by distance, then row.</summary>
+    public IReadOnlyList<Hit> Hits => HitArray;
+
+    /// <summary>What the search did.</summary>
+    public SearchStats Stats { get; }
+
+    internal Hit[] HitArray { get; }
+}
+
+/// <summary>A row that a search found.</summary>
+public readonly record struct Hit
+{
+    /// <summary>The row's position in the input, from 0.</summary>
+    public long Row { get; internal init; }
+
+    /// <summary>The row's id.</summary>
+    public string Id { get; internal init; }
+
+    /// <summary>The exact distance from the query.</summary>
+    public double Distance { get; internal init; }
+
+    /// <summary>The fields that <see cref="SearchOptions.Select"/> named, or null.</summary>
+    public IReadOnlyDictionary<string, FieldValue>? Fields { get; internal init; }
+
+    /// <summary>The stored vector, or nothing without <see cref="SearchOptions.IncludeVectors"/>.</summary>
+    public ReadOnlyMemory<float> Vector { get; internal init; }
+}
+
+/// <summary>The plan of a search and counts of its work.</summary>
+public readonly record struct SearchStats
+{
+    /// <summary>The plan that ran; never <see cref="SearchPlan.Auto"/>.</summary>
+    public SearchPlan Plan { get; internal init; }
+
+    /// <summary>Why that plan ran, in words for people.</summary>
+    public string Reason { get; internal init; }
+
+    /// <summary>How many rows the planner expected to pass the filter.</summary>
+    public long EstimatedMatches { get; internal init; }
+
+    /// <summary>The distinct 4 KiB node pages read, cached or not.</summary>
+    public long Pages { get; internal init; }
+
+    /// <summary>The nodes whose edges were followed.</summary>
+    public long Expanded { get; internal init; }
+
+    /// <summary>The distances computed from full vectors.</summary>
+    public long ExactDistances { get; internal init; }
+
+    /// <summary>The distances estimated from codes.</summary>
+    public long EstimatedDistances { get; internal init; }
+
+    /// <summary>The rows on which the filter was evaluated.</summary>
+    public long FilteredRows { get; internal init; }
+}
