@@ -1,0 +1,69 @@
+using System.CommandLine;
+using System.Text.RegularExpressions;
+using Jag.Tools.Display;
+
+namespace Jag.Tools;
+
+/// <summary>Turns whatever went wrong into one message and an exit code.</summary>
+internal static partial class Failures
+{
+    private const int BrokenPipeErrno = 32;
+
+    public static InputException FromParseErrors(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        var help = command is RootCommand ? "jag --help" : $"jag {command.Name} --help";
+
+        // A mistyped word also upsets the words after it, so it is the one to name.
+        var problem = parsed.UnmatchedTokens is [var unknown, ..]
+            ? $"Unknown {(command is RootCommand ? "command" : "argument")} '{unknown}'."
+            : parsed.Errors[0].Message;
+        return new InputException($"{problem} See '{help}'.");
+    }
+
+    public static int Report(Exception exception, Terminal terminal)
+    {
+        while (exception is AggregateException { InnerException: { } inner })
+        {
+            exception = inner;
+        }
+
+        var (exitCode, message) = Classify(exception);
+        try
+        {
+            terminal.Output.Flush();
+        }
+        catch (IOException)
+        {
+            // The results so far cannot be written either. The first failure is the one to report.
+        }
+
+        if (message is not null)
+        {
+            terminal.Error.WriteLine($"error: {SafeText.Lines(message)}");
+        }
+
+        return exitCode;
+    }
+
+    /// <summary>The message without the name of a C# parameter, which means nothing on a command line.</summary>
+    public static string Describe(ArgumentException exception) => ParameterName().Replace(exception.Message, "");
+
+    private static (int ExitCode, string? Message) Classify(Exception exception) => exception switch
+    {
+        OperationCanceledException => (ExitCode.Interrupted, "Stopped."),
+        ArgumentException argument => (ExitCode.BadInput, Describe(argument)),
+        FileNotFoundException or DirectoryNotFoundException => (ExitCode.BadInput, exception.Message),
+
+        // The reader has all that it wants, as in `jag search ... | head`.
+        IOException { HResult: BrokenPipeErrno } => (ExitCode.Success, null),
+        IOException or UnauthorizedAccessException => (ExitCode.Failure, exception.Message),
+        OutOfMemoryException => (ExitCode.Failure, "Out of memory."),
+        _ when Environment.GetEnvironmentVariable("JAG_STACK_TRACE") is "1" => (ExitCode.Failure, $"{exception}"),
+        _ => (ExitCode.Failure,
+            $"Jag has a bug: {exception.GetType().Name}: {exception.Message} Set JAG_STACK_TRACE=1 for details."),
+    };
+
+    [GeneratedRegex(@" \(Parameter '[^']*'\)(\r?\nActual value was .*)?$")]
+    private static partial Regex ParameterName();
+}
