@@ -1,0 +1,187 @@
+using System.IO.Compression;
+using Microsoft.Win32.SafeHandles;
+
+namespace Jag.Tools.Import.Files;
+
+/// <summary>A file, a gzip file, a pipe or standard input, which can be read any number of times.</summary>
+internal sealed class InputFile(string path, ImportOptions options) : IDisposable
+{
+    public const string StandardInput = "-";
+
+    private const int BufferBytes = 1 << 16;
+
+    private FileStream? _copy;
+
+    /// <summary>What messages call it.</summary>
+    public string Name { get; } = path == StandardInput ? "standard input" : path;
+
+    /// <summary>In lower case, without the dot, and without a final <c>.gz</c>.</summary>
+    public string Extension { get; } =
+        Path.GetExtension(HasGzipName(path) ? path[..^3] : path).TrimStart('.').ToLowerInvariant();
+
+    public ImportOptions Options => options;
+
+    /// <summary>The size of the file as it is stored, once it has been opened.</summary>
+    public long StoredBytes { get; private set; }
+
+    /// <summary>How far into the stored file the last read went.</summary>
+    public long ReachedBytes { get; private set; }
+
+    /// <summary>The content from its start. The stream can seek unless the file is compressed.</summary>
+    public Stream Open()
+    {
+        var stored = OpenStored();
+        return IsGzip(stored) ? new Unzipped(stored, this) : new BufferedStream(stored, BufferBytes);
+    }
+
+    /// <summary>The content as a stream that can seek; a compressed file is first unpacked to the disk.</summary>
+    public Stream OpenSeekable()
+    {
+        var content = Open();
+        if (content.CanSeek)
+        {
+            return content;
+        }
+
+        using (content)
+        {
+            var unpacked = Spool(content);
+            return new BufferedStream(new View(unpacked.SafeFileHandle, unpacked, this), BufferBytes);
+        }
+    }
+
+    /// <summary>The first bytes of the content.</summary>
+    public byte[] Head(int count)
+    {
+        using var content = Open();
+        var head = new byte[count];
+        return head[..content.ReadAtLeast(head, count, throwOnEndOfStream: false)];
+    }
+
+    public InputException Error(string problem) => new($"{Name}: {problem}");
+
+    public InputException Error(string place, string problem) => new($"{Name}, {place}: {problem}");
+
+    public void Dispose() => _copy?.Dispose();
+
+    private static bool HasGzipName(string path) => path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+
+    private View OpenStored()
+    {
+        if (_copy is null)
+        {
+            var source = path == StandardInput ? options.StandardInput : OpenPath();
+            if (source is FileStream { CanSeek: true } file)
+            {
+                StoredBytes = file.Length;
+                return new View(file.SafeFileHandle, file, this);
+            }
+
+            using (source)
+            {
+                _copy = Spool(source);
+                StoredBytes = _copy.Length;
+            }
+        }
+
+        return new View(_copy.SafeFileHandle, owner: null, this);
+    }
+
+    private FileStream OpenPath()
+    {
+        if (Directory.Exists(path))
+        {
+            throw Error("this is a folder. Name its files, or give a pattern such as 'folder/*.parquet'.");
+        }
+
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        }
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw Error("no such file.");
+        }
+    }
+
+    private bool IsGzip(View stored)
+    {
+        Span<byte> magic = stackalloc byte[3];
+        var length = stored.ReadAtLeast(magic, magic.Length, throwOnEndOfStream: false);
+        stored.Position = 0;
+
+        // These start with a bare count, which can happen to spell gzip's mark.
+        var startsWithCount = Extension.EndsWith("bin", StringComparison.Ordinal) || Extension == "spmat";
+        return magic[..length] is [0x1F, 0x8B, 0x08] && (HasGzipName(path) || !startsWithCount);
+    }
+
+    private FileStream Spool(Stream source)
+    {
+        Directory.CreateDirectory(options.SpoolFolder);
+        var spoolPath = Path.Combine(options.SpoolFolder, $".jag-input-{Guid.NewGuid():N}");
+        var spool = new FileStream(
+            spoolPath, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, 0, FileOptions.DeleteOnClose);
+        try
+        {
+            // Without a name, the copy goes with the process however that ends.
+            File.Delete(spoolPath);
+
+            // A pipe may stay silent for good, so the wait for it is what gets cancelled.
+            Task.Run(() => source.CopyTo(spool, BufferBytes)).WaitAsync(options.Cancellation).GetAwaiter().GetResult();
+            return spool;
+        }
+        catch
+        {
+            spool.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>One reader's own position in a file that several may read.</summary>
+    private sealed class View(SafeFileHandle handle, FileStream? owner, InputFile file) : ReadOnlyStream
+    {
+        public override bool CanSeek => true;
+
+        public override long Length { get; } = RandomAccess.GetLength(handle);
+
+        public override long Position { get; set; }
+
+        public override int Read(Span<byte> buffer)
+        {
+            file.Options.Cancellation.ThrowIfCancellationRequested();
+            var count = RandomAccess.Read(handle, buffer, Position);
+            file.ReachedBytes = Position += count;
+            return count;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            owner?.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+
+    /// <summary>A cut file is noticed only under the UseStrictValidation switch, which the project file sets.</summary>
+    private sealed class Unzipped(Stream stored, InputFile file) : ReadOnlyStream
+    {
+        private readonly BufferedStream _content = new(new GZipStream(stored, CompressionMode.Decompress), BufferBytes);
+
+        public override int Read(Span<byte> buffer)
+        {
+            try
+            {
+                return _content.Read(buffer);
+            }
+            catch (InvalidDataException)
+            {
+                throw file.Error("the gzip data is damaged or cut short.");
+            }
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            _content.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}
