@@ -26,4 +26,9 @@ internal static class Limits
 
     public const int MaxFilterChars = 16 << 20;
     public const int MaxFilterDepth = 128;
+
+    /// <summary>The tests in one filter. A whole IN list is one test.</summary>
+    public const int MaxFilterTests = 1_000_000;
+
+    public const int MaxTruthTableFields = 16;
 }

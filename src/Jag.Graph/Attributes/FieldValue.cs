@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 
 namespace Jag;
@@ -42,8 +43,19 @@ public readonly struct FieldValue : IEquatable<FieldValue>
     public static implicit operator FieldValue(string[]? tags) => tags is null ? Null : new(FieldType.Tags, 0, tags);
 
     /// <summary>An instant.</summary>
-    public static implicit operator FieldValue(DateTimeOffset value) =>
-        FromUnixNanoseconds(checked((value.UtcTicks - DateTime.UnixEpoch.Ticks) * TimeSpan.NanosecondsPerTick));
+    /// <exception cref="ArgumentException">It is outside the years 1678 to 2261.</exception>
+    public static implicit operator FieldValue(DateTimeOffset value)
+    {
+        long ticks = value.UtcTicks - DateTime.UnixEpoch.Ticks;
+        return Math.Abs(ticks) <= long.MaxValue / TimeSpan.NanosecondsPerTick
+            ? FromUnixNanoseconds(ticks * TimeSpan.NanosecondsPerTick)
+            : throw new ArgumentException($"A timestamp is from the years 1678 to 2261, not {value.Year}.");
+    }
+
+    /// <summary>An instant. A time of unspecified kind is taken as UTC, never as the machine's local time.</summary>
+    /// <exception cref="ArgumentException">It is outside the years 1678 to 2261.</exception>
+    public static implicit operator FieldValue(DateTime value) =>
+        new DateTimeOffset((value.Kind == DateTimeKind.Local ? value.ToUniversalTime() : value).Ticks, TimeSpan.Zero);
 
     /// <summary>Whether two values have the same type and content.</summary>
     public static bool operator ==(FieldValue left, FieldValue right) => left.Equals(right);
@@ -70,6 +82,13 @@ public readonly struct FieldValue : IEquatable<FieldValue>
     /// <summary>The value of a timestamp field, in nanoseconds since 1970 began in UTC.</summary>
     public long AsUnixNanoseconds() => Expect(FieldType.Timestamp)._number;
 
+    /// <summary>The value of a timestamp field, in UTC, rounded down to 100 nanoseconds.</summary>
+    public DateTimeOffset AsDateTimeOffset()
+    {
+        var (ticks, rest) = Math.DivRem(AsUnixNanoseconds(), TimeSpan.NanosecondsPerTick);
+        return DateTimeOffset.UnixEpoch.AddTicks(rest < 0 ? ticks - 1 : ticks);
+    }
+
     /// <summary>The value of a keyword field.</summary>
     public string AsString() => (string)Expect(FieldType.Keyword)._reference!;
 
@@ -82,7 +101,7 @@ public readonly struct FieldValue : IEquatable<FieldValue>
     /// <inheritdoc/>
     public bool Equals(FieldValue other) =>
         Type == other.Type && _number == other._number
-        && (_reference is string[] tags ? tags.SequenceEqual((string[])other._reference!) : Equals(_reference, other._reference));
+        && (Type == FieldType.Tags ? AsTags().SequenceEqual(other.AsTags()) : Equals(_reference, other._reference));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is FieldValue other && Equals(other);
@@ -90,11 +109,57 @@ public readonly struct FieldValue : IEquatable<FieldValue>
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Type, _number, _reference as string);
 
+    /// <summary>The value as text, the same in every culture: a time in ISO 8601, tags joined by commas.</summary>
+    /// <returns>The empty string for no value.</returns>
+    public override string ToString() => Type switch
+    {
+        null => "",
+        FieldType.Int => _number.ToString(CultureInfo.InvariantCulture),
+        FieldType.Float => AsDouble().ToString(CultureInfo.InvariantCulture),
+        FieldType.Bool => AsBoolean() ? "true" : "false",
+        FieldType.Timestamp => IsoTime.Format(_number),
+        FieldType.Tags => string.Join(", ", AsTags()),
+        _ => (string)_reference!,
+    };
+
     /// <summary>A stored value from text that the caller knows to be JSON.</summary>
     internal static FieldValue FromJsonText(string json) => new(FieldType.Stored, 0, json);
 
     internal string AsJsonText() => (string)Expect(FieldType.Stored)._reference!;
 
-    private FieldValue Expect(FieldType type) =>
-        Type == type ? this : throw new InvalidOperationException($"The value is {Type?.ToString() ?? "null"}, not {type}.");
+    internal void WriteTo(Utf8JsonWriter json)
+    {
+        switch (Type)
+        {
+            case null:
+                json.WriteNullValue();
+                break;
+            case FieldType.Int:
+                json.WriteNumberValue(_number);
+                break;
+            case FieldType.Float:
+                json.WriteNumberValue(AsDouble());
+                break;
+            case FieldType.Bool:
+                json.WriteBooleanValue(AsBoolean());
+                break;
+            case FieldType.Tags:
+                json.WriteStartArray();
+                Array.ForEach((string[])_reference!, json.WriteStringValue);
+                json.WriteEndArray();
+                break;
+            case FieldType.Stored:
+                // A line break in JSON is always space between tokens, and would split a line of JSON Lines.
+                json.WriteRawValue(AsJsonText().Replace('\n', ' ').Replace('\r', ' '), skipInputValidation: true);
+                break;
+            default:
+                json.WriteStringValue(ToString());
+                break;
+        }
+    }
+
+    private FieldValue Expect(FieldType type) => Type == type ? this : throw WrongType(type);
+
+    private InvalidOperationException WrongType(FieldType expected) =>
+        new($"The value is {Type?.ToString() ?? "null"}, not {expected}.");
 }

@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using Jag.Build;
+
+namespace Jag;
+
+/// <summary>Builds an index from a stream of rows. Use it from one thread at a time.</summary>
+/// <remarks>
+/// Rows are spilled to disk as they come. Nothing at the path changes until <see cref="Complete"/> succeeds.
+/// An <c>Add</c> that throws <see cref="ArgumentException"/> adds nothing, and the builder stays usable.
+/// </remarks>
+public sealed class IndexBuilder : IDisposable
+{
+    private readonly ShardBuilder _file;
+    private readonly Schema _schema;
+    private readonly int[] _timestampFields;
+    private readonly FieldValue[] _values;
+    private bool _ended;
+    private bool _disposed;
+
+    private IndexBuilder(string path, Schema schema, BuildOptions options)
+    {
+        _schema = schema;
+        _values = new FieldValue[schema.Fields.Count];
+        _timestampFields = [.. Enumerable.Range(0, _values.Length).Where(i => schema.Fields[i].Type == FieldType.Timestamp)];
+        _file = ShardBuilder.Create(path, schema, options);
+    }
+
+    /// <summary>The rows added so far, which is also the position that the next row gets.</summary>
+    public long Count { get; private set; }
+
+    /// <summary>Starts a build.</summary>
+    /// <param name="path">Where the index goes. An index that is there is replaced when the build is complete.</param>
+    /// <param name="schema">The shape of every row.</param>
+    /// <param name="options">The settings; null means the defaults.</param>
+    /// <exception cref="ArgumentException">An option is out of range or does not fit the schema.</exception>
+    public static IndexBuilder Create(string path, Schema schema, BuildOptions? options = null)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        ArgumentNullException.ThrowIfNull(schema);
+        return new IndexBuilder(path, schema, options ?? new BuildOptions());
+    }
+
+    /// <summary>Adds a row without attributes.</summary>
+    /// <param name="id">A key that no other row has, or null for the row's position as text.</param>
+    /// <param name="vector">The vector.</param>
+    public void Add(string? id, ReadOnlySpan<float> vector) => Add(id, vector, attributes: null);
+
+    /// <summary>Adds a row.</summary>
+    /// <param name="id">A key that no other row has, or null for the row's position as text.</param>
+    /// <param name="vector">The vector.</param>
+    /// <param name="attributes">Values by field name. A field that is left out has no value.</param>
+    [OverloadResolutionPriority(1)]
+    public void Add(string? id, ReadOnlySpan<float> vector, IReadOnlyDictionary<string, FieldValue>? attributes)
+    {
+        Array.Clear(_values);
+        foreach (var (name, value) in attributes ?? Enumerable.Empty<KeyValuePair<string, FieldValue>>())
+        {
+            int position = _schema.IndexOf(name);
+            _values[position >= 0 ? position : throw new ArgumentException($"The schema has no field '{name}'.")] = value;
+        }
+
+        AddValues(id, vector);
+    }
+
+    /// <summary>Adds a row without looking up field names.</summary>
+    /// <param name="id">A key that no other row has, or null for the row's position as text.</param>
+    /// <param name="vector">The vector.</param>
+    /// <param name="values">One value for each field, in the schema's order.</param>
+    public void Add(string? id, ReadOnlySpan<float> vector, ReadOnlySpan<FieldValue> values)
+    {
+        if (values.Length != _values.Length)
+        {
+            throw new ArgumentException($"The schema has {_values.Length} fields, but the row has {values.Length}.");
+        }
+
+        values.CopyTo(_values);
+        AddValues(id, vector);
+    }
+
+    /// <summary>Builds the index and puts it in place, atomically. It can be called once.</summary>
+    public IndexInfo Complete(IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        ThrowIfEnded();
+        _ended = true;
+        return _file.Complete(progress, cancellation);
+    }
+
+    /// <summary>Releases the work files. Before <see cref="Complete"/>, this abandons the build.</summary>
+    public void Dispose()
+    {
+        if (!_disposed)
+        {
+            _disposed = true;
+            _file.Dispose();
+        }
+    }
+
+    private void AddValues(string? id, ReadOnlySpan<float> vector)
+    {
+        ThrowIfEnded();
+        foreach (int field in _timestampFields)
+        {
+            if (_values[field].Type == FieldType.Keyword)
+            {
+                _values[field] = ParseTimestamp(_schema.Fields[field].Name, _values[field].AsString());
+            }
+        }
+
+        _file.Add(Count, id, vector, _values);
+        Count++;
+    }
+
+    private static FieldValue ParseTimestamp(string field, string text) =>
+        IsoTime.TryParse(text, out long nanoseconds)
+            ? FieldValue.FromUnixNanoseconds(nanoseconds)
+            : throw new ArgumentException($"Field '{field}' takes an ISO 8601 time from 1678 to 2261, not '{text}'.");
+
+    private void ThrowIfEnded()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (_ended)
+        {
+            throw new InvalidOperationException("The build has ended. Create a new builder.");
+        }
+    }
+}

@@ -1,0 +1,159 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+using Jag.Sharding;
+
+namespace Jag;
+
+/// <summary>An open, read-only index. It is safe for any number of threads, and to dispose while they search.</summary>
+/// <remarks>
+/// Bad arguments give an <see cref="ArgumentException"/> (for filters, a <see cref="FilterException"/>), and a
+/// damaged file an <see cref="IndexFormatException"/>.
+/// </remarks>
+public sealed class JagIndex : IDisposable
+{
+    private readonly ShardSet _shards;
+
+    private JagIndex(ShardSet shards) => _shards = shards;
+
+    /// <summary>The shape of every row.</summary>
+    public Schema Schema => _shards.Schema;
+
+    /// <summary>How distances are measured.</summary>
+    public Metric Metric => _shards.Metric;
+
+    /// <summary>The number of rows.</summary>
+    public long Count => _shards.Count;
+
+    /// <summary>The size of the index and how it was built.</summary>
+    public IndexInfo Info => _shards.Info;
+
+    /// <summary>Opens an index file, or a manifest of shards. The time does not grow with the number of rows.</summary>
+    /// <exception cref="IOException">The file is missing, damaged or not an index.</exception>
+    public static JagIndex Open(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return new JagIndex(ShardSet.Open(path));
+    }
+
+    /// <summary>Finds the <paramref name="k"/> matching rows nearest to a vector, or all if fewer match.</summary>
+    /// <param name="query">The query vector.</param>
+    /// <param name="k">How many hits to return.</param>
+    /// <param name="filter">The rows to search; null means all.</param>
+    /// <param name="options">The settings; null means the defaults.</param>
+    /// <param name="cancellation">Stops the search.</param>
+    public SearchResult Search(
+        ReadOnlySpan<float> query,
+        int k,
+        Filter? filter = null,
+        SearchOptions? options = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= SearchOptions.Default;
+        if (!SearchMetrics.Enabled)
+        {
+            return _shards.Search(query, k, filter, options, cancellation);
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        var result = _shards.Search(query, k, filter, options, cancellation);
+        SearchMetrics.Record(start, result.Stats);
+        return result;
+    }
+
+    /// <summary>Searches with the vector of one row, and leaves that row out of the hits.</summary>
+    /// <exception cref="KeyNotFoundException">No row has this id.</exception>
+    public SearchResult SearchById(
+        string id,
+        int k,
+        Filter? filter = null,
+        SearchOptions? options = null,
+        CancellationToken cancellation = default)
+    {
+        var record = Get(id) ?? throw new KeyNotFoundException($"No row has the id '{id}'.");
+        if (options?.GroupBy is not null || k is < 1 or >= Limits.MaxK)
+        {
+            var others = Filter.Field(Schema.IdField).NotEqualTo(id);
+            return Search(record.Vector.Span, k, (filter ?? Filter.All) & others, options, cancellation);
+        }
+
+        // One hit more costs less than a second filter, which would have to be bound and evaluated.
+        var result = Search(record.Vector.Span, k + 1, filter, options, cancellation);
+        return new SearchResult([.. result.HitArray.Where(hit => hit.Row != record.Row).Take(k)], result.Stats);
+    }
+
+    /// <summary>Runs many searches side by side. The first that fails ends the batch with its exception.</summary>
+    /// <param name="requests">The searches.</param>
+    /// <param name="threads">The most threads to use, the caller's included; null means one for each core.</param>
+    /// <param name="cancellation">Stops the batch.</param>
+    /// <returns>One result for each request, in the same order.</returns>
+    public IReadOnlyList<SearchResult> SearchBatch(
+        IReadOnlyList<SearchRequest> requests, int? threads = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(requests);
+        ArgumentOutOfRangeException.ThrowIfLessThan(threads ?? 1, 1, nameof(threads));
+        var results = new SearchResult[requests.Count];
+        int taken = -1;
+        int workers = Math.Min(threads ?? Environment.ProcessorCount, results.Length);
+        if (workers <= 1)
+        {
+            Work();
+            return results;
+        }
+
+        try
+        {
+            Parallel.For(0, workers, _ => Work());
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+
+        return results;
+
+        void Work()
+        {
+            try
+            {
+                for (int i = Interlocked.Increment(ref taken); i < results.Length; i = Interlocked.Increment(ref taken))
+                {
+                    var request = requests[i];
+                    results[i] = Search(request.Query.Span, request.K, request.Filter, request.Options, cancellation);
+                }
+            }
+            finally
+            {
+                // After a failure, this leaves nothing for the other workers to take.
+                Volatile.Write(ref taken, results.Length);
+            }
+        }
+    }
+
+    /// <summary>Counts the rows that match a filter, exactly.</summary>
+    public long CountMatches(Filter? filter, CancellationToken cancellation = default) =>
+        _shards.CountMatches(filter, cancellation);
+
+    /// <summary>The row with this id, or null.</summary>
+    public IndexRecord? Get(string id)
+    {
+        ArgumentNullException.ThrowIfNull(id);
+        return _shards.Get(id);
+    }
+
+    /// <summary>Streams the matching rows, in input order.</summary>
+    public IEnumerable<IndexRecord> Read(Filter? filter = null) => _shards.Read(filter);
+
+    /// <summary>Checks every checksum and the whole structure.</summary>
+    /// <exception cref="IndexFormatException">The index is damaged.</exception>
+    public void Verify(IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
+        _shards.Verify(progress, cancellation);
+
+    /// <summary>Reads into memory the parts that every search needs, so that the first searches are fast.</summary>
+    public void Preload(CancellationToken cancellation = default) => _shards.Preload(cancellation);
+
+    /// <summary>Closes the index. Searches under way finish; later calls throw.</summary>
+    public void Dispose() => _shards.Dispose();
+
+    /// <summary>Drops the node pages from memory, to measure cold searches.</summary>
+    internal void EvictNodePages() => _shards.EvictNodePages();
+}
