@@ -1,0 +1,87 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace Jag.Storage.Platform;
+
+/// <summary>Hints about mapped files. A system may refuse any of them, which costs only speed.</summary>
+internal static unsafe partial class MemoryAdvice
+{
+    // The same on Linux and macOS, and for posix_fadvise, but for the last, which only Linux has.
+    private const int Random = 1;
+    private const int Need = 3;
+    private const int DoNotNeed = 4;
+    private const int HugePage = 14;
+
+    private static readonly bool IsUnix = OperatingSystem.IsLinux() || OperatingSystem.IsMacOS();
+
+    /// <summary>Turns read-ahead off.</summary>
+    public static void ExpectRandomAccess(byte* start, long lengthBytes) => Advise(start, lengthBytes, Random);
+
+    public static bool TryUseHugePages(byte* start, long lengthBytes) =>
+        OperatingSystem.IsLinux() && Advise(start, lengthBytes, HugePage);
+
+    /// <summary>Starts reading a range from disk.</summary>
+    public static void WillNeed(byte* start, long lengthBytes)
+    {
+        var range = new MemoryRange(start, lengthBytes);
+        WillNeed(new ReadOnlySpan<MemoryRange>(in range));
+    }
+
+    /// <summary>Starts reading several ranges from disk.</summary>
+    public static void WillNeed(ReadOnlySpan<MemoryRange> ranges)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            const nint CurrentProcess = -1;
+            _ = PrefetchVirtualMemory(CurrentProcess, (nuint)ranges.Length, ranges, 0);
+            return;
+        }
+
+        foreach (var range in ranges)
+        {
+            Advise(range.Start, range.LengthBytes, Need);
+        }
+    }
+
+    /// <summary>Unmaps a range's pages, and on Linux and macOS drops them from the file cache.</summary>
+    public static void Evict(SafeFileHandle file, byte* mapping, long offsetBytes, long lengthBytes)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            // Unlocking pages that are not locked takes them out of the working set.
+            _ = VirtualUnlock(mapping + offsetBytes, (nuint)lengthBytes);
+        }
+        else if (OperatingSystem.IsLinux())
+        {
+            Advise(mapping + offsetBytes, lengthBytes, DoNotNeed);
+            _ = Libc.Fadvise(file, offsetBytes, lengthBytes, DoNotNeed);
+        }
+        else if (OperatingSystem.IsMacOS())
+        {
+            const int Invalidate = 2;
+            var range = new MemoryRange(mapping + offsetBytes, lengthBytes).ToSystemPages();
+            _ = Libc.Msync(range.Start, (nuint)range.LengthBytes, Invalidate);
+        }
+    }
+
+    /// <summary>How often a page fault has made this thread wait for the disk, or null where that is unknown.</summary>
+    public static long? MajorFaultsOfThread()
+    {
+        const int Thread = 1, UsageLongs = 18, MajorFaultsAt = 9;
+        var usage = stackalloc long[UsageLongs];
+        return OperatingSystem.IsLinux() && Libc.GetResourceUsage(Thread, usage) == 0 ? usage[MajorFaultsAt] : null;
+    }
+
+    private static bool Advise(byte* start, long lengthBytes, int advice)
+    {
+        var range = new MemoryRange(start, lengthBytes).ToSystemPages();
+        return IsUnix && Libc.Madvise(range.Start, (nuint)range.LengthBytes, advice) == 0;
+    }
+
+    [LibraryImport("kernel32")]
+    private static partial int PrefetchVirtualMemory(
+        nint process, nuint count, ReadOnlySpan<MemoryRange> ranges, uint flags);
+
+    [LibraryImport("kernel32")]
+    private static partial int VirtualUnlock(byte* address, nuint length);
+}
