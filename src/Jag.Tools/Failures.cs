@@ -12,11 +12,12 @@ internal static partial class Failures
     public static InputException FromParseErrors(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var help = command is RootCommand ? "jag --help" : $"jag {command.Name} --help";
+        var isRoot = parsed.CommandResult == parsed.RootCommandResult;
+        var help = isRoot ? "jag --help" : $"jag {command.Name} --help";
 
         // A mistyped word also upsets the words after it, so it is the one to name.
         var problem = parsed.UnmatchedTokens is [var unknown, ..]
-            ? $"Unknown {(command is RootCommand ? "command" : "argument")} '{unknown}'."
+            ? $"Unknown {(isRoot && !unknown.StartsWith('-') ? "command" : "argument")} '{unknown}'."
             : parsed.Errors[0].Message;
         return new InputException($"{problem} See '{help}'.");
     }

@@ -1,4 +1,7 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+using Jag.Tools.Commands;
 using Jag.Tools.Display;
 
 namespace Jag.Tools;
@@ -14,7 +17,7 @@ internal static class Program
             // Without response files, an id or a parameter may begin with '@'.
             var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
             var parsed = CreateRoot(terminal).Parse(arguments.Length == 0 ? ["--help"] : arguments, configuration);
-            if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+            if (parsed.Action is ParseErrorAction)
             {
                 throw Failures.FromParseErrors(parsed);
             }
@@ -36,13 +39,24 @@ internal static class Program
         }
     }
 
-    private static RootCommand CreateRoot(Terminal terminal)
+    private static Command CreateRoot(Terminal terminal)
     {
         Command[] commands =
         [
-            // A command is a class under Commands/ with `static Command Create(Terminal)`; help keeps this order.
+            SearchCommand.Create(terminal),
+            CountCommand.Create(terminal),
+            GetCommand.Create(terminal),
+            EvalCommand.Create(terminal),
+            InfoCommand.Create(terminal),
+            VerifyCommand.Create(terminal),
         ];
-        var root = new RootCommand("Filtered nearest-neighbour search over data larger than RAM.");
+
+        // A RootCommand would take its name from the assembly.
+        var root = new Command("jag", "Filtered nearest-neighbour search over data larger than RAM.")
+        {
+            new HelpOption(),
+            new VersionOption(),
+        };
         foreach (var command in commands)
         {
             root.Add(command);

@@ -22,6 +22,23 @@ internal static class CommonOptions
 
     public static Option<int?> Threads(string description) => Integer("--threads", description, 1, MaxThreads);
 
+    public static void AddOptions(this Command command, params ReadOnlySpan<Option> options)
+    {
+        foreach (var option in options)
+        {
+            command.Add(option);
+        }
+    }
+
+    /// <summary>An argument that takes many files would also take a mistyped option for one.</summary>
+    public static void RefuseUnknownOptions(IEnumerable<string> paths)
+    {
+        if (paths.FirstOrDefault(path => path is ['-', _, ..] && !File.Exists(path)) is { } option)
+        {
+            throw new InputException($"Unknown argument '{option}'.");
+        }
+    }
+
     /// <summary>One of an enum's names in lower case, and never its number. Null when absent.</summary>
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum

@@ -19,6 +19,8 @@ internal sealed class TextTable
         }
     }
 
+    public int Rows => _table.Rows.Count;
+
     /// <summary>Makes a table of names and their values, without headings.</summary>
     public static TextTable OfPairs()
     {

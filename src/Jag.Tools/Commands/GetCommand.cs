@@ -1,0 +1,45 @@
+using System.CommandLine;
+using Jag.Json;
+using Jag.Tools.Display;
+
+namespace Jag.Tools.Commands;
+
+/// <summary><c>jag get</c>: rows by their ids.</summary>
+internal static class GetCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new Command("get", "Show the rows that have these ids.");
+        var indexArgument = new IndexArgument(command);
+        var ids = new Argument<string[]>("ids") { Description = "One id or more.", Arity = ArgumentArity.OneOrMore };
+        var withVectors = new Option<bool>("--with-vectors") { Description = "Show each row's vector." };
+        var format = CommonOptions.Format();
+        command.Add(ids);
+        command.AddOptions(withVectors, format);
+        command.SetAction(parsed =>
+        {
+            using var index = indexArgument.Open(parsed);
+            var records = Array.ConvertAll(
+                parsed.GetRequiredValue(ids), id => index.Get(id) ?? throw IndexArgument.UnknownId(id));
+            Print(terminal, records, parsed.GetValue(withVectors), parsed.GetValue(format));
+        });
+        return command;
+    }
+
+    private static void Print(Terminal terminal, IndexRecord[] records, bool withVectors, OutputFormat? format)
+    {
+        using var lines = new JsonLinesWriter(terminal.Output);
+        foreach (var (position, record) in records.Index())
+        {
+            if (format == OutputFormat.Jsonl)
+            {
+                lines.WriteValue(json => ResultJson.WriteRecord(json, record, withVectors));
+            }
+            else
+            {
+                terminal.Out.Write(position == 0 ? "" : Environment.NewLine);
+                terminal.Write(ResultTables.Record(record, withVectors));
+            }
+        }
+    }
+}
