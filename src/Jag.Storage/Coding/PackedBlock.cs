@@ -66,6 +66,18 @@ internal ref struct PackedBlock : IDisposable
         return LZ4Codec.Decode(packed, buffer) == buffer.Length;
     }
 
+    /// <summary>Appends the unpacked bytes to <paramref name="target"/>. False for damage.</summary>
+    public static bool TryUnpack(ReadOnlySpan<byte> packed, ArrayBufferWriter<byte> target)
+    {
+        var isValid = TryUnpack(packed, buffer: [], out var block);
+        using (block)
+        {
+            target.Write(block.Bytes);
+        }
+
+        return isValid;
+    }
+
     public void Dispose()
     {
         if (_rented is not null)
