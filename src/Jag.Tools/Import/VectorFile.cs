@@ -6,6 +6,15 @@ namespace Jag.Tools.Import;
 /// <summary>Picks the reader for a file of vectors.</summary>
 internal static class VectorFile
 {
+    private enum Format
+    {
+        Npy,
+        Hdf5,
+        Bin,
+        Vecs,
+        Table,
+    }
+
     /// <summary>Opens vectors of any format. Of an HDF5 file it reads <c>train</c>.</summary>
     /// <exception cref="InputException">The file is missing, of an unknown format, or damaged.</exception>
     public static VectorReader Open(string path) => Open([path], new ImportOptions());
@@ -15,33 +24,36 @@ internal static class VectorFile
 
     /// <summary>Opens several files as one.</summary>
     public static VectorReader Open(IReadOnlyList<string> paths, ImportOptions options, string dataSet = "train") =>
-        new ChainedReader([.. paths.Select(path => new InputFile(path, options))], file => Open(file, dataSet));
+        Open([.. paths.Select(path => new InputFile(path, options))], options.VectorColumn, dataSet);
 
-    public static bool IsHdf5(InputFile file) =>
-        file.Extension is "hdf5" or "h5" or "hdf" || file.Head(8).AsSpan().StartsWith(Hdf5Matrix.Magic);
+    /// <summary>Opens several files as one, and disposes them with it.</summary>
+    public static VectorReader Open(IReadOnlyList<InputFile> files, string? column, string dataSet = "train") =>
+        new ChainedReader(files, file => Open(file, column, dataSet));
 
-    private static VectorReader Open(InputFile file, string dataSet)
+    /// <summary>Whether a file holds vectors alone, rather than being a table.</summary>
+    public static bool IsMatrix(InputFile file) => FormatOf(file) != Format.Table;
+
+    public static bool IsHdf5(InputFile file) => FormatOf(file) == Format.Hdf5;
+
+    private static Format FormatOf(InputFile file) => file.Extension switch
     {
-        if (file.Extension == "npy" || file.Head(8).AsSpan().StartsWith(NpyReader.Magic))
-        {
-            return Owning(file.OpenSeekable(), stream => new NpyReader(file, stream));
-        }
+        "npy" => Format.Npy,
+        "hdf5" or "h5" => Format.Hdf5,
+        _ when file.Head(8).AsSpan().StartsWith(NpyReader.Magic) => Format.Npy,
+        "fbin" or "f16bin" or "u8bin" or "i8bin" or "bin" => Format.Bin,
+        "fvecs" or "bvecs" => Format.Vecs,
+        _ when file.Head(8).AsSpan().StartsWith(Hdf5Matrix.Magic) => Format.Hdf5,
+        _ => Format.Table,
+    };
 
-        if (IsHdf5(file))
-        {
-            var name = file.Options.VectorColumn ?? dataSet;
-            return Owning(file.OpenSeekable(), stream => new Hdf5Reader(file, stream, name));
-        }
-
-        return file.Extension switch
-        {
-            "fbin" or "f16bin" or "u8bin" or "i8bin" or "bin" => Owning(file.Open(), s => new BinReader(file, s)),
-            "fvecs" or "bvecs" => Owning(file.Open(), stream => new VecsReader(file, stream)),
-            _ => throw file.Error(
-                "its format is unknown. Vectors are read from .npy, .fbin, .f16bin, .u8bin, .i8bin, .fvecs, .bvecs "
-                + "and .hdf5 files, and from a column of .parquet, .jsonl, .json, .csv and .tsv files."),
-        };
-    }
+    private static VectorReader Open(InputFile file, string? column, string dataSet) => FormatOf(file) switch
+    {
+        Format.Npy => Owning(file.OpenSeekable(), stream => new NpyReader(file, stream)),
+        Format.Hdf5 => Owning(file.OpenSeekable(), stream => new Hdf5Reader(file, stream, column ?? dataSet)),
+        Format.Bin => Owning(file.Open(), stream => new BinReader(file, stream)),
+        Format.Vecs => Owning(file.Open(), stream => new VecsReader(file, stream)),
+        _ => new ColumnVectorReader(file, column),
+    };
 
     private static VectorReader Owning(Stream stream, Func<Stream, VectorReader> create)
     {

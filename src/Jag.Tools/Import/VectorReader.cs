@@ -14,6 +14,9 @@ internal abstract class VectorReader : IDisposable
     /// <summary>The file and the row of the vector last read, for messages.</summary>
     public abstract string Place { get; }
 
+    /// <summary>The id that stands beside the vector last read, if the file has any.</summary>
+    public virtual string? Id => null;
+
     /// <summary>Reads the next vector into a span of <see cref="Dimensions"/> values; false at the end.</summary>
     /// <exception cref="InputException">The file is damaged.</exception>
     public abstract bool Read(Span<float> vector);

@@ -21,8 +21,7 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
 
     public ImportOptions Options => options;
 
-    /// <summary>The size of the file as it is stored, once it has been opened.</summary>
-    public long StoredBytes { get; private set; }
+    public bool IsStandardInput => path == StandardInput;
 
     /// <summary>How far into the stored file the last read went.</summary>
     public long ReachedBytes { get; private set; }
@@ -50,6 +49,13 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
         }
     }
 
+    /// <summary>The size of the file as it is stored.</summary>
+    public long Measure()
+    {
+        using var stored = OpenStored();
+        return stored.Length;
+    }
+
     /// <summary>The first bytes of the content.</summary>
     public byte[] Head(int count)
     {
@@ -70,17 +76,15 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
     {
         if (_copy is null)
         {
-            var source = path == StandardInput ? options.StandardInput : OpenPath();
+            var source = IsStandardInput ? options.StandardInput : OpenPath();
             if (source is FileStream { CanSeek: true } file)
             {
-                StoredBytes = file.Length;
                 return new View(file.SafeFileHandle, file, this);
             }
 
             using (source)
             {
                 _copy = Spool(source);
-                StoredBytes = _copy.Length;
             }
         }
 

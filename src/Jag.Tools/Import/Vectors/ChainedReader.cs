@@ -31,6 +31,8 @@ internal sealed class ChainedReader : VectorReader
 
     public override string Place => _current.Place;
 
+    public override string? Id => _current.Id;
+
     public override bool Read(Span<float> vector)
     {
         while (!_current.Read(vector))

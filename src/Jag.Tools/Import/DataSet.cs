@@ -1,0 +1,153 @@
+using Jag.Tools.Import.Files;
+using Jag.Tools.Import.Vectors;
+
+namespace Jag.Tools.Import;
+
+/// <summary>The input of a build: vectors and attributes, paired row by row and checked against each other.</summary>
+internal sealed class DataSet : IDisposable
+{
+    private readonly List<InputFile> _files = [];
+    private readonly VectorReader _vectors = null!;
+    private readonly AttributeSource? _attributes;
+    private readonly string _vectorNames;
+    private readonly float[] _vector;
+    private readonly FieldValue[] _values;
+    private long _rowsRead;
+
+    /// <summary>Opens the input. Without <paramref name="vectorPaths"/>, the tables hold the vectors too.</summary>
+    public DataSet(
+        IReadOnlyList<string> vectorPaths,
+        IReadOnlyList<string> tablePaths,
+        ImportOptions options,
+        IProgress<BuildProgress>? progress = null)
+    {
+        try
+        {
+            var tables = Open(tablePaths, options);
+            var sharesFiles = vectorPaths.Count == 0;
+            var vectorFiles = sharesFiles ? tables : Open(vectorPaths, options with { TableFormat = null });
+            var isMatrix = VectorFile.IsMatrix(vectorFiles[0]);
+            var column = options.VectorColumn ?? (isMatrix ? null : ColumnVectorReader.FindColumn(vectorFiles[0]));
+            _vectors = VectorFile.Open(vectorFiles, column);
+            _vectorNames = vectorFiles.Count == 1 ? vectorFiles[0].Name : $"{vectorFiles[0].Name} and the rest";
+            if (tables.Count > 0 && !(sharesFiles && isMatrix))
+            {
+                _attributes = new AttributeSource(tables, sharesFiles ? column : null, progress);
+            }
+            else if (options.ColumnTypes.Count > 0 || (options.IdColumn is not null && isMatrix))
+            {
+                throw new InputException("--column and --id describe attributes, and none are given.");
+            }
+
+            Rows = _vectors.Rows ?? (_attributes is { SpareRows: 0 } ? _attributes.Rows : null);
+            CheckCounts();
+            Schema = new Schema(_vectors.Dimensions, options.VectorType ?? _vectors.VectorType, _attributes?.Fields ?? []);
+            (_vector, _values) = (new float[Schema.Dimensions], new FieldValue[Schema.Fields.Count]);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public Schema Schema { get; }
+
+    /// <summary>How many rows will come, if that is known before they are read.</summary>
+    public long? Rows { get; }
+
+    /// <inheritdoc cref="AttributeSource.IdColumn"/>
+    public string? IdColumn => _attributes?.IdColumn;
+
+    /// <summary>The current row's id, or null where its number serves.</summary>
+    public string? Id { get; private set; }
+
+    public ReadOnlySpan<float> Vector => _vector;
+
+    /// <summary>The current row's values, in the schema's order. The next row reuses them and their tags.</summary>
+    public ReadOnlySpan<FieldValue> Values => _values;
+
+    /// <summary>Where the current row is in the input.</summary>
+    public string Place =>
+        _attributes is null || _attributes.Place == _vectors.Place
+            ? _vectors.Place
+            : $"{_vectors.Place} and {_attributes.Place}";
+
+    /// <exception cref="InputException">The row is at fault, or one side has more rows than the other.</exception>
+    public bool Read()
+    {
+        var hasVector = _vectors.Read(_vector);
+        string? id = null;
+        if (_attributes is not null && _attributes.Read(out id, _values) != hasVector)
+        {
+            if (!hasVector)
+            {
+                throw Mismatch(_rowsRead);
+            }
+
+            if (_rowsRead >= _attributes.Rows + _attributes.SpareRows || IdColumn is not null)
+            {
+                throw Mismatch(_rowsRead + 1 + CountRemainingVectors());
+            }
+        }
+
+        if (!hasVector)
+        {
+            return false;
+        }
+
+        var vectorId = _vectors.Id;
+        Id = id is null || vectorId is null || id == vectorId ? id ?? vectorId : throw new InputException(
+            $"{Place}: the vector has the id {Excerpt.Of(vectorId)}, but the attributes have {Excerpt.Of(id)}. "
+            + "Rows are paired by position, so sort both alike.");
+        _rowsRead++;
+        return true;
+    }
+
+    public void Dispose()
+    {
+        _vectors?.Dispose();
+        _attributes?.Dispose();
+        _files.ForEach(file => file.Dispose());
+    }
+
+    private List<InputFile> Open(IReadOnlyList<string> patterns, ImportOptions options)
+    {
+        var files = patterns.SelectMany(FilePattern.Expand).Select(path => new InputFile(path, options)).ToList();
+        _files.AddRange(files);
+        return _files.Count(file => file.IsStandardInput) <= 1
+            ? files
+            : throw new InputException("Standard input can be given only once. If it holds the vectors too, use --input -.");
+    }
+
+    private void CheckCounts()
+    {
+        if (_attributes is { } attributes && _vectors.Rows is { } vectors
+            && (vectors < attributes.Rows || vectors > attributes.Rows + attributes.SpareRows))
+        {
+            throw Mismatch(vectors);
+        }
+    }
+
+    private long CountRemainingVectors()
+    {
+        long count = 0;
+        while (_vectors.Read(_vector))
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    private InputException Mismatch(long vectors)
+    {
+        var rows = _attributes!.Rows;
+        var advice = vectors > rows
+            ? "A CSV file needs a header, and blank lines at the end are rows only with --blank-lines keep."
+            : "If empty rows or a title are among them, see --blank-lines skip and --header-line.";
+        return new InputException(
+            $"{_attributes.LastPlace}: the attributes end after {rows} rows, but there are {vectors} vectors in "
+            + $"{_vectorNames}. {advice}");
+    }
+}

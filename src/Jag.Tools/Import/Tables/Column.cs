@@ -1,0 +1,33 @@
+namespace Jag.Tools.Import.Tables;
+
+/// <summary>What a reader does with a column.</summary>
+internal enum ColumnRole
+{
+    /// <summary>It becomes a cell. An object becomes a cell for each member.</summary>
+    Value,
+
+    /// <summary>It becomes one cell, even if it is an object.</summary>
+    Whole,
+
+    /// <summary>It becomes the row's vector.</summary>
+    Vector,
+
+    Skipped,
+}
+
+/// <summary>A named place in the rows of a table. A member of a nested object has a dotted name.</summary>
+internal sealed class Column(string name, int index, ColumnRole role)
+{
+    public string Name => name;
+
+    /// <summary>Its position among the columns, by first appearance.</summary>
+    public int Index => index;
+
+    public ColumnRole Role => role;
+
+    /// <summary>Whether it is worth a field only if some row gives it a value: an object, or an unnamed column.</summary>
+    public bool IsIncidental { get; set; }
+
+    /// <summary>The type that the file itself declares, which counts when no row has a value.</summary>
+    public FieldType? NativeType { get; set; }
+}

@@ -1,0 +1,36 @@
+namespace Jag.Tools.Import.Tables;
+
+/// <summary>The columns met so far, in all the files of a table.</summary>
+internal sealed class ColumnSet(Func<string, ColumnRole> roleOf)
+{
+    /// <summary>Beyond the fields, there is room for objects and for columns that are left out.</summary>
+    private const int MaxColumns = 4 * Limits.MaxFields;
+
+    private readonly Dictionary<string, Column> _byName = new(StringComparer.Ordinal);
+    private readonly List<Column> _columns = [];
+
+    public IReadOnlyList<Column> All => _columns;
+
+    public Column? Find(string name) => _byName.GetValueOrDefault(name);
+
+    /// <exception cref="RowException">There are too many columns.</exception>
+    public Column GetOrAdd(string name)
+    {
+        if (Find(name) is { } known)
+        {
+            return known;
+        }
+
+        if (_columns.Count == MaxColumns || name.Length > Limits.MaxKeywordBytes)
+        {
+            throw new RowException(
+                $"{Excerpt.Of(name)} passes the limit of {Limits.MaxFields} fields, with names of up to "
+                + $"{Limits.MaxKeywordBytes} bytes. If an object's keys are data, keep it whole: --column NAME:stored.");
+        }
+
+        var column = new Column(name, _columns.Count, roleOf(name));
+        _byName.Add(name, column);
+        _columns.Add(column);
+        return column;
+    }
+}

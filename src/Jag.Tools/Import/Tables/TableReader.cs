@@ -1,0 +1,77 @@
+using Jag.Tools.Import.Files;
+
+namespace Jag.Tools.Import.Tables;
+
+internal enum ReadResult
+{
+    End,
+    Row,
+
+    /// <summary>A line with nothing on it, which may or may not stand for a row.</summary>
+    BlankLine,
+
+    /// <summary>A row in due form, such as <c>,,,</c>, that holds no value.</summary>
+    EmptyRow,
+}
+
+/// <summary>Reads the rows of one file.</summary>
+internal abstract class TableReader : IDisposable
+{
+    private const int SniffBytes = 4096;
+
+    /// <summary>The names that <c>--attributes-format</c> takes.</summary>
+    public static IReadOnlyList<string> Formats { get; } = ["jsonl", "json", "csv", "tsv", "parquet", "spmat", "labels"];
+
+    /// <summary>Where the last row is in the file, counted in <see cref="Unit"/>s.</summary>
+    public abstract long Position { get; }
+
+    public virtual string Unit => "line";
+
+    /// <summary>The character between the cells of a CSV file, which hints at its decimal mark.</summary>
+    public virtual char? Delimiter => null;
+
+    /// <summary>How many rows there are, if the file says so.</summary>
+    public virtual long? Rows => null;
+
+    public static TableReader Open(InputFile file, ColumnSet columns) => FormatOf(file) switch
+    {
+        "jsonl" or "json" => new JsonReader(file, columns),
+        "csv" => new CsvReader(file, columns, CsvDialect.Detect(file, file.Options.Delimiter)),
+        "tsv" => new CsvReader(file, columns, CsvDialect.Detect(file, file.Options.Delimiter ?? '\t')),
+        "parquet" => new ParquetTableReader(file, columns),
+        "spmat" => new SparseTagsReader(file, columns),
+        "labels" => new LabelReader(file, columns),
+        _ => throw file.Error(
+            "its format is unknown. Vectors are read from .npy, .fbin, .f16bin, .u8bin, .i8bin, .fvecs, .bvecs and "
+            + $".hdf5 files. For a table, give --attributes-format {string.Join('|', Formats)}."),
+    };
+
+    /// <summary>Fills a row that the caller has cleared.</summary>
+    /// <exception cref="RowException">The row at <see cref="Position"/> is at fault.</exception>
+    public abstract ReadResult Read(SourceRow row);
+
+    public abstract void Dispose();
+
+    private static string? FormatOf(InputFile file) => (file.Options.TableFormat ?? file.Extension) switch
+    {
+        "ndjson" => "jsonl",
+        "tab" => "tsv",
+        "pq" => "parquet",
+        var named when Formats.Contains(named) => named,
+        _ when file.Head(4) is [(byte)'P', (byte)'A', (byte)'R', (byte)'1'] => "parquet",
+        "txt" or "" => Sniff(file),
+        _ => null,
+    };
+
+    private static string? Sniff(InputFile file)
+    {
+        var head = Utf8TextStream.Head(file, SniffBytes).AsSpan().TrimStart(" \t\r\n"u8);
+        if (head is [] or [(byte)'{' or (byte)'[', ..])
+        {
+            return "jsonl";
+        }
+
+        // Spreadsheets save tab-separated text as .txt, and DiskANN's label files have the same extension.
+        return file.Extension != "txt" ? null : head.Contains((byte)'\t') ? "tsv" : "labels";
+    }
+}
