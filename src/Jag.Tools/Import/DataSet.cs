@@ -111,9 +111,9 @@ internal sealed class DataSet : IDisposable
         _files.ForEach(file => file.Dispose());
     }
 
-    private List<InputFile> Open(IReadOnlyList<string> patterns, ImportOptions options)
+    private List<InputFile> Open(IReadOnlyList<string> paths, ImportOptions options)
     {
-        var files = patterns.SelectMany(FilePattern.Expand).Select(path => new InputFile(path, options)).ToList();
+        var files = paths.Select(path => new InputFile(path, options)).ToList();
         _files.AddRange(files);
         return _files.Count(file => file.IsStandardInput) <= 1
             ? files

@@ -1,3 +1,4 @@
+using Jag.Tools.Import.Columnar;
 using Jag.Tools.Import.Files;
 
 namespace Jag.Tools.Import.Tables;

@@ -1,14 +1,18 @@
+using System.Buffers;
+
 namespace Jag.Tools.Import.Tables;
 
 /// <summary>A vector within one cell: <c>[0.5, 1]</c> as JSON and pgvector write it, or NumPy's <c>[0.5 1]</c>.</summary>
 internal static class VectorText
 {
+    private static readonly SearchValues<byte> ListCharacters = SearchValues.Create("0123456789+-.eE, \t\r\n"u8);
+
     private static ReadOnlySpan<byte> Space => " \t\r\n"u8;
 
     public static bool LooksLikeVector(ReadOnlySpan<byte> text) =>
         text is [(byte)'[', .. var numbers, (byte)']']
         && numbers.ContainsAnyInRange((byte)'0', (byte)'9')
-        && !numbers.ContainsAnyExcept("0123456789+-.eE, \t\r\n"u8);
+        && !numbers.ContainsAnyExcept(ListCharacters);
 
     public static void Parse(ReadOnlySpan<byte> text, SourceRow row)
     {

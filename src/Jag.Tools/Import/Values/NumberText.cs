@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Text;
 
 namespace Jag.Tools.Import.Values;
@@ -22,6 +23,8 @@ internal static class NumberText
 
     /// <summary>With a plus sign and more digits than this, it is a telephone number.</summary>
     private const int MaxSignedDigits = 6;
+
+    private static readonly SearchValues<byte> FractionCharacters = SearchValues.Create("0123456789.,eE+-"u8);
 
     /// <summary>Reads JSON's spelling.</summary>
     public static bool TryParsePlain(ReadOnlySpan<byte> text, out Number number)
@@ -57,7 +60,7 @@ internal static class NumberText
 
         var digits = TakeWholePart(ref text, mark == DecimalMark.Point ? (byte)',' : (byte)'.', plain[1..]);
         var isCode = (digits > 1 && plain[1] == '0') || (hasPlus && text.IsEmpty && digits > MaxSignedDigits);
-        if (digits < 0 || (isCode && !declared) || text.ContainsAnyExcept("0123456789.,eE+-"u8))
+        if (digits < 0 || (isCode && !declared) || text.ContainsAnyExcept(FractionCharacters))
         {
             return false;
         }

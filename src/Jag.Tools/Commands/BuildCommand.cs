@@ -1,0 +1,135 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Jag.Tools.Display;
+using Jag.Tools.Import;
+using Jag.Tools.Import.Files;
+using Jag.Tools.Import.Values;
+
+namespace Jag.Tools.Commands;
+
+/// <summary><c>jag build</c>: makes an index from files of vectors and attributes.</summary>
+internal sealed class BuildCommand(Terminal terminal)
+{
+    private const int ProgressRows = 1 << 12;
+
+    private readonly Option<string[]> _vectors = Files(
+        "--vectors", "The vectors: .npy, .fbin, .u8bin, .i8bin, .fvecs, .bvecs, .hdf5, or a column of a table.");
+
+    private readonly Option<string[]> _attributes = Files(
+        "--attributes", "A row of attributes for each vector: .jsonl, .json, .csv, .tsv, .parquet, .spmat, or labels.");
+
+    private readonly Option<string[]> _input = Files(
+        "--input", "Tables that hold both vectors and attributes; - is standard input.");
+
+    private readonly Option<string> _out = new("--out", "-o")
+    {
+        HelpName = "INDEX",
+        Description = "The index to write. One that is there stays whole until the new one replaces it.",
+        Required = true,
+    };
+
+    private readonly ImportFlags _importFlags = new();
+    private readonly BuildFlags _buildFlags = new();
+
+    public static Command Create(Terminal terminal) => new BuildCommand(terminal).Define();
+
+    private static Option<string[]> Files(string name, string description) =>
+        new(name) { HelpName = "FILE...", Description = description, AllowMultipleArgumentsPerToken = true };
+
+    private static string Count(long number) => FormattableString.Invariant($"{number:N0}");
+
+    private Command Define()
+    {
+        var command = new Command("build", "Build an index. After an interruption, the same command resumes it.");
+        Option[] options = [_vectors, _attributes, _input, _out, .. _buildFlags.All, .. _importFlags.All];
+        Array.ForEach(options, command.Add);
+        command.SetAction(Run);
+        return command;
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var path = parsed.GetRequiredValue(_out);
+        var options = _buildFlags.Read(parsed);
+        var (vectors, tables) = InputPaths(parsed);
+        var folder = OutputPath.Check("--out", path, [.. vectors, .. tables]);
+        var importOptions = _importFlags.Read(parsed, terminal, options.WorkFolder ?? folder);
+
+        using var data = WithProgress(progress => new DataSet(vectors, tables, importOptions, progress));
+        Describe(data);
+        using var builder = IndexBuilder.Create(path, data.Schema, options with { ExpectedRows = data.Rows });
+        var info = WithProgress(progress =>
+        {
+            AddRows(data, builder, progress);
+            return builder.Complete(progress, terminal.Cancellation);
+        });
+
+        var navigated = info.NavigatedFields.Count > 0 ? string.Join(", ", info.NavigatedFields) : "none";
+        var built = options.Shard is { } shard ? $"shard {shard} of {path}" : path;
+        terminal.Out.WriteLine(SafeText.Line($"Navigated fields: {navigated}"));
+        terminal.Out.WriteLine(SafeText.Line(
+            $"Built {built} from {Count(builder.Count)} rows in {Units.Duration(Stopwatch.GetElapsedTime(started))}: "
+            + $"{Units.Bytes(info.FileBytes)}, of which {Units.Bytes(info.HotBytes)} should fit in memory."));
+    }
+
+    private (string[] Vectors, string[] Tables) InputPaths(ParseResult parsed)
+    {
+        var (vectors, attributes, input) = (Paths(_vectors), Paths(_attributes), Paths(_input));
+        if (input.Length > 0 && vectors.Length + attributes.Length > 0)
+        {
+            throw new InputException("--input holds both vectors and attributes: give it without those two flags.");
+        }
+
+        return vectors.Length + attributes.Length + input.Length > 0
+            ? (vectors, [.. attributes, .. input])
+            : throw new InputException("Give --vectors FILE, or --input FILE for a table with a column of vectors.");
+
+        string[] Paths(Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).SelectMany(FilePattern.Expand)];
+    }
+
+    private T WithProgress<T>(Func<IProgress<BuildProgress>, T> work)
+    {
+        using var progress = terminal.StartProgress();
+        return work(progress);
+    }
+
+    private void Describe(DataSet data)
+    {
+        var schema = data.Schema;
+        var rows = data.Rows is { } count ? $"{Count(count)} x " : "";
+        terminal.Out.WriteLine($"Vectors: {rows}{schema.Dimensions} {CommonOptions.Name(schema.VectorType)}");
+        terminal.Out.WriteLine(SafeText.Line($"Ids: {(data.IdColumn is { } id ? $"the column '{id}'" : "row numbers")}"));
+        if (schema.Fields.Count > 0)
+        {
+            var table = new TextTable("field", "type");
+            foreach (var field in schema.Fields)
+            {
+                table.AddRow(field.Name, TypeNames.Of(field.Type));
+            }
+
+            terminal.Write(table);
+        }
+    }
+
+    private void AddRows(DataSet data, IndexBuilder builder, IProgress<BuildProgress> progress)
+    {
+        while (data.Read())
+        {
+            try
+            {
+                builder.Add(data.Id, data.Vector, data.Values);
+            }
+            catch (ArgumentException refusal)
+            {
+                throw new InputException($"{data.Place}: {Failures.Describe(refusal)}", refusal);
+            }
+
+            if (builder.Count % ProgressRows == 0)
+            {
+                terminal.Cancellation.ThrowIfCancellationRequested();
+                progress.Report(new BuildProgress("Reading rows", builder.Count, data.Rows ?? 0));
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using System.Text.Json;
+using Jag.Tools.Import.Files;
+using Jag.Tools.Import.Tables;
+using Parquet;
+using Parquet.Meta;
+
+namespace Jag.Tools.Import.Columnar;
+
+/// <summary>An element of a Parquet schema. It rebuilds its values from its leaves' levels, as Dremel does.</summary>
+internal sealed class ParquetNode
+{
+    private const int MaxDepth = 32;
+
+    private readonly SchemaElement _element;
+    private readonly int _definition;
+    private readonly int _repetition;
+
+    private ParquetNode(Queue<SchemaElement> elements, int depth, int definition, int repetition)
+    {
+        _element = depth <= MaxDepth ? elements.Dequeue() : throw new InvalidDataException("It nests too deeply.");
+        var isRequired = depth == 0 || _element.RepetitionType is null or FieldRepetitionType.REQUIRED;
+        _definition = definition + (isRequired ? 0 : 1);
+        _repetition = repetition + (!isRequired && IsRepeated ? 1 : 0);
+        while (Children.Count < _element.NumChildren)
+        {
+            Children.Add(new ParquetNode(elements, depth + 1, _definition, _repetition));
+        }
+
+        Leaves = Children.Count > 0 ? [.. Children.SelectMany(child => child.Leaves)] : [ParquetLeaf.For(_element)];
+    }
+
+    public string Name => _element.Name;
+
+    public List<ParquetNode> Children { get; } = [];
+
+    public ParquetLeaf[] Leaves { get; }
+
+    public FieldType? NativeType => IsList || IsRepeated ? FieldType.Tags : Leaves[0].NativeType;
+
+    private bool IsRepeated => _element.RepetitionType == FieldRepetitionType.REPEATED;
+
+    private bool IsList => (_element.ConvertedType == ConvertedType.LIST || _element.LogicalType?.LIST is not null)
+        && Children is [{ IsRepeated: true }];
+
+    private bool IsMap => (_element.ConvertedType is ConvertedType.MAP or ConvertedType.MAP_KEY_VALUE
+            || _element.LogicalType?.MAP is not null)
+        && Children is [{ IsRepeated: true, Children: [{ Children: [] }, _] }];
+
+    /// <summary>Reads the schema, and leaves the library to return every value as it is stored.</summary>
+    public static ParquetNode ReadSchema(ParquetReader reader)
+    {
+        var root = new ParquetNode(new Queue<SchemaElement>(reader.Metadata!.Schema), 0, 0, 0);
+        foreach (var (leaf, field) in root.Leaves.Zip(reader.Schema.GetDataFields()))
+        {
+            leaf.Field = field;
+        }
+
+        return root;
+    }
+
+    public void WriteProperty(Utf8JsonWriter json)
+    {
+        json.WritePropertyName(Name);
+        if (IsRepeated)
+        {
+            WriteList(json, item: this);
+        }
+        else
+        {
+            WriteValue(json);
+        }
+    }
+
+    private void WriteValue(Utf8JsonWriter json)
+    {
+        if (json.BytesCommitted + json.BytesPending > TextSplitter.MaxLineBytes)
+        {
+            throw new RowException($"this row is longer than the limit of {TextSplitter.MaxLineBytes >> 20} MiB.");
+        }
+
+        if (SkipIfAbsent())
+        {
+            json.WriteNullValue();
+        }
+        else if (Children.Count == 0)
+        {
+            Leaves[0].WriteValue(json);
+        }
+        else if (IsList)
+        {
+            // Old writers repeat the item itself; the standard form wraps it in a group.
+            var repeated = Children[0];
+            var isWrapper = repeated.Children.Count == 1 && repeated.Name != "array" && repeated.Name != $"{Name}_tuple";
+            repeated.WriteList(json, isWrapper ? repeated.Children[0] : repeated);
+        }
+        else if (IsMap)
+        {
+            Children[0].WriteMap(json);
+        }
+        else
+        {
+            json.WriteStartObject();
+            Children.ForEach(child => child.WriteProperty(json));
+            json.WriteEndObject();
+        }
+    }
+
+    private void WriteList(Utf8JsonWriter json, ParquetNode item)
+    {
+        json.WriteStartArray();
+        for (var more = !SkipIfAbsent(); more; more = Leaves[0].Continues(_repetition))
+        {
+            item.WriteValue(json);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteMap(Utf8JsonWriter json)
+    {
+        json.WriteStartObject();
+        for (var more = !SkipIfAbsent(); more; more = Leaves[0].Continues(_repetition))
+        {
+            json.WritePropertyName(Leaves[0].ReadKey());
+            Children[1].WriteValue(json);
+        }
+
+        json.WriteEndObject();
+    }
+
+    /// <summary>A null, or an empty list, has one entry in each leaf below it.</summary>
+    private bool SkipIfAbsent()
+    {
+        if (Leaves[0].Definition >= _definition)
+        {
+            return false;
+        }
+
+        Array.ForEach(Leaves, leaf => leaf.SkipEntry());
+        return true;
+    }
+}
