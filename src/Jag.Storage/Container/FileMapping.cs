@@ -34,6 +34,7 @@ internal sealed unsafe class FileMapping : IDisposable
         LengthBytes = lengthBytes;
         Pointer = (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle();
         MemoryAdvice.ExpectRandomAccess(Pointer, lengthBytes);
+        MemoryAdvice.SetReadAhead(handle, isOn: false);
     }
 
     public SafeFileHandle Handle { get; }

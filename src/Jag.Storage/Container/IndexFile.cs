@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Jag.Storage.Platform;
 using Microsoft.Win32.SafeHandles;
 
 namespace Jag.Storage;
@@ -100,26 +101,23 @@ internal sealed unsafe class IndexFile : IDisposable
             VerifyUnusedChecksums();
         }
 
-        // Plain reads get the kernel's read-ahead, and report a disk error as an exception, which a mapping cannot.
+        // Plain reads report a disk error as an exception, which a mapping cannot.
         var buffer = GC.AllocateUninitializedArray<byte>((int)Math.Min(256 << 10, _checkedBytes));
-        for (long offset = Page.Bytes; offset < _checkedBytes;)
+        MemoryAdvice.SetReadAhead(Mapping.Handle, isOn: true);
+        try
         {
-            cancellation.ThrowIfCancellationRequested();
-            var chunk = buffer.AsSpan(0, (int)Math.Min(buffer.Length, _checkedBytes - offset));
-            if (ReadFully(Mapping.Handle, chunk, offset) < chunk.Length)
+            for (long offset = Page.Bytes; offset < _checkedBytes;)
             {
-                throw new IndexFormatException(Path, SectionAt(offset), "the file has been cut short.");
+                cancellation.ThrowIfCancellationRequested();
+                var length = (int)Math.Min(buffer.Length, _checkedBytes - offset);
+                CopyPages(offset, buffer.AsSpan(0, length));
+                offset += length;
+                progress?.Invoke(offset, _checkedBytes);
             }
-
-            for (; !chunk.IsEmpty; chunk = chunk[Page.Bytes..], offset += Page.Bytes)
-            {
-                if (!_checksums.Check(offset >> Page.Shift, chunk[..Page.Bytes]))
-                {
-                    throw WrongChecksum(offset >> Page.Shift);
-                }
-            }
-
-            progress?.Invoke(offset, _checkedBytes);
+        }
+        finally
+        {
+            MemoryAdvice.SetReadAhead(Mapping.Handle, isOn: false);
         }
     }
 
@@ -161,6 +159,23 @@ internal sealed unsafe class IndexFile : IDisposable
         return new IndexFile(path, mapping, entries, checksums).WithHugePages();
     }
 
+    /// <summary>Reads whole pages without mapping them, and checks them.</summary>
+    internal void CopyPages(long offsetBytes, Span<byte> pages)
+    {
+        if (ReadFully(Mapping.Handle, pages, offsetBytes) < pages.Length)
+        {
+            throw new IndexFormatException(Path, SectionAt(offsetBytes), "the file has been cut short.");
+        }
+
+        for (var page = offsetBytes >> Page.Shift; !pages.IsEmpty; pages = pages[Page.Bytes..], page++)
+        {
+            if (!_checksums.Check(page, pages[..Page.Bytes]))
+            {
+                throw WrongChecksum(page);
+            }
+        }
+    }
+
     internal IndexFormatException WrongChecksum(long page) =>
         new(Path, SectionAt(page << Page.Shift), $"the page at byte {page << Page.Shift} does not match its checksum.");
 
@@ -177,6 +192,7 @@ internal sealed unsafe class IndexFile : IDisposable
         try
         {
             var fileBytes = RandomAccess.GetLength(handle);
+            MemoryAdvice.SetReadAhead(handle, isOn: false);
             Span<byte> page = stackalloc byte[Page.Bytes];
             return FileHeader.Parse(page[..ReadFully(handle, page, 0)], fileBytes, path);
         }

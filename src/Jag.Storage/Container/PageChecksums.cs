@@ -27,7 +27,11 @@ internal sealed unsafe class PageChecksums(uint* table, long pageCount)
             return false;
         }
 
-        Interlocked.Or(ref _passed[page >> 6], 1UL << (int)page);
+        if (!HasPassed(page))
+        {
+            Interlocked.Or(ref _passed[page >> 6], 1UL << (int)page);
+        }
+
         return true;
     }
 }

@@ -78,6 +78,9 @@ internal sealed unsafe class Section
         Mapping.ReadAhead(OffsetBytes + start, Math.Clamp(lengthBytes, 0, LengthBytes - start));
     }
 
+    /// <summary>Reads and checks whole pages, which the caller knows to be in bounds, without mapping them.</summary>
+    internal void CopyPages(long offsetBytes, Span<byte> pages) => _file.CopyPages(OffsetBytes + offsetBytes, pages);
+
     /// <summary>Checks the pages of a range that is not empty, and that the caller knows to be in bounds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Check(long offsetBytes, long lengthBytes)

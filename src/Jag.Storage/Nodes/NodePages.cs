@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 
 namespace Jag.Storage;
@@ -81,15 +82,17 @@ internal sealed unsafe class NodePages
     internal NodeRecord ReadAt(long offsetBytes)
     {
         Section.Check(offsetBytes, _recordBytes);
-        var record = Section.Pointer + offsetBytes;
-        var row = (int*)(record + _rowOffsetBytes);
-        if ((uint)*row >= (uint)Count)
-        {
-            throw NoSuch("row", *row);
-        }
+        return Parse(new ReadOnlySpan<byte>(Section.Pointer + offsetBytes, _recordBytes));
+    }
 
-        return new NodeRecord(
-            new ReadOnlySpan<byte>(record, Layout.VectorBytes), *row, new ReadOnlySpan<int>(row + 1, Layout.Degree));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal NodeRecord Parse(ReadOnlySpan<byte> record)
+    {
+        var numbers = MemoryMarshal.Cast<byte, int>(record[_rowOffsetBytes..]);
+        var row = numbers[0];
+        return (uint)row < (uint)Count
+            ? new NodeRecord(record[..Layout.VectorBytes], row, numbers[1..])
+            : throw NoSuch("row", row);
     }
 
     private IndexFormatException NoSuch(string kind, int number) =>

@@ -1,6 +1,6 @@
 namespace Jag.Storage;
 
-/// <summary>One node, in place in the mapping.</summary>
+/// <summary>One node, in place in its page.</summary>
 internal readonly ref struct NodeRecord(ReadOnlySpan<byte> vector, int row, ReadOnlySpan<int> neighbours)
 {
     public ReadOnlySpan<byte> Vector { get; } = vector;

@@ -4,18 +4,23 @@ using Jag.Storage.Platform;
 
 namespace Jag.Storage;
 
-/// <summary>
-/// Overlaps one searcher's reads of node pages. Asking the kernel for a page that is already in memory costs ten times
-/// as much as reading it, so this times its reads, and asks only while they prove slow. Not thread-safe.
-/// </summary>
+/// <summary>Reads node pages for one searcher, in the way that suits where they are. Not thread-safe.</summary>
+/// <remarks>
+/// While pages prove to be in memory, it reads the mapping and makes no system call. Once a read has waited for the
+/// disk, it asks the kernel for each batch at once, and on Linux copies pages out of the file cache: mapping a page that
+/// will soon be evicted costs several times as much. It tells the two states apart by timing its reads.
+/// </remarks>
 internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
 {
     /// <summary>How many fast reads in a row show that the pages are in memory again.</summary>
     private const int FastReadsToWarm = 48;
 
-    private const int BatchSize = 64;
+    /// <summary>While warm, a read is timed after this many nodes have been requested or read.</summary>
+    private const int StepsPerTiming = 6;
 
-    /// <summary>10 microseconds: less than a disk takes, and more than a cached page's fault usually does.</summary>
+    private const int BatchSize = 128;
+
+    /// <summary>10 microseconds: less than a disk takes, and more than copying a cached page does.</summary>
     private static readonly long SlowTicks = Stopwatch.Frequency / 100_000;
 
     [ThreadStatic]
@@ -23,12 +28,14 @@ internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
 
     private readonly MemoryRange[] _ranges = new MemoryRange[BatchSize];
 
-    /// <summary>The latest nodes that were requested while warm, in case they turn out not to be.</summary>
+    /// <summary>The last batch that was requested while warm, in case it turns out not to be.</summary>
     private readonly int[] _unadvised = new int[BatchSize];
 
+    private readonly byte[] _copy = new byte[pages.Layout.PagesPerRecord * Page.Bytes];
+    private long _copyOffsetBytes = -1;
     private int _unadvisedCount;
+    private int _stepsUntilTiming;
     private int _fastReadsNeeded;
-    private bool _skipsTiming;
 
     /// <summary>Whether recent reads went to the disk.</summary>
     public bool IsCold => _fastReadsNeeded > 0;
@@ -39,34 +46,41 @@ internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
         if (IsCold)
         {
             Advise(nodes);
-            return;
         }
-
-        _unadvisedCount = 0;
-        foreach (var node in nodes[..Math.Min(nodes.Length, BatchSize)])
+        else if (!nodes.IsEmpty)
         {
-            _unadvised[_unadvisedCount++] = node;
-            pages.PrefetchToCache(node, withNeighbours: true);
+            _unadvisedCount = Math.Min(nodes.Length, BatchSize);
+            _stepsUntilTiming = Math.Max(0, _stepsUntilTiming - _unadvisedCount);
+            for (var i = 0; i < _unadvisedCount; i++)
+            {
+                _unadvised[i] = nodes[i];
+                pages.PrefetchToCache(nodes[i], withNeighbours: true);
+            }
         }
     }
 
-    /// <summary>Reads a node, and learns from the time that takes.</summary>
+    /// <summary>A node's record, which is valid until the next read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public NodeRecord Read(int node)
     {
         var offsetBytes = pages.OffsetBytes(node);
-        _skipsTiming = !_skipsTiming && !IsCold;
-        if (!_skipsTiming)
+        if (IsCold)
         {
-            TimeTouch(offsetBytes);
+            return ReadCold(offsetBytes);
+        }
+
+        if (--_stepsUntilTiming <= 0)
+        {
+            CheckStillWarm(node, offsetBytes);
         }
 
         return pages.ReadAt(offsetBytes);
     }
 
-    public void Dispose() => _unadvisedCount = 0;
+    /// <summary>Forgets what it has learnt. It holds nothing but managed memory.</summary>
+    public void Dispose() => _fastReadsNeeded = _unadvisedCount = 0;
 
-    /// <summary>Tells a wait for the disk from a thread that merely lost its processor, where the system can.</summary>
+    /// <summary>Tells a wait for the disk from any other delay, where the system can.</summary>
     private static bool HasWaitedForDisk()
     {
         var seen = _majorFaultsSeen;
@@ -74,34 +88,59 @@ internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
         return _majorFaultsSeen != seen;
     }
 
-    private void TimeTouch(long offsetBytes)
+    private void CheckStillWarm(int node, long offsetBytes)
     {
+        _stepsUntilTiming = StepsPerTiming;
         var start = Stopwatch.GetTimestamp();
         Volatile.Read(ref pages.Section.Pointer[offsetBytes]);
-        if (Stopwatch.GetTimestamp() - start < SlowTicks)
-        {
-            _fastReadsNeeded -= IsCold ? 1 : 0;
-        }
-        else if (IsCold || HasWaitedForDisk())
+        if (Stopwatch.GetTimestamp() - start >= SlowTicks && HasWaitedForDisk())
         {
             _fastReadsNeeded = FastReadsToWarm;
-            Advise(_unadvised.AsSpan(0, _unadvisedCount));
+            var batch = _unadvised.AsSpan(0, _unadvisedCount);
+            Advise(batch.Contains(node) ? batch : []);
             _unadvisedCount = 0;
         }
     }
 
+    private NodeRecord ReadCold(long offsetBytes)
+    {
+        var start = Stopwatch.GetTimestamp();
+        var record = OperatingSystem.IsLinux() ? ReadCopy(offsetBytes) : pages.ReadAt(offsetBytes);
+        _fastReadsNeeded = Stopwatch.GetTimestamp() - start < SlowTicks ? _fastReadsNeeded - 1 : FastReadsToWarm;
+        return record;
+    }
+
+    private NodeRecord ReadCopy(long offsetBytes)
+    {
+        var pageOffsetBytes = Page.RoundDown(offsetBytes);
+        if (pageOffsetBytes != _copyOffsetBytes)
+        {
+            _copyOffsetBytes = -1;
+            pages.Section.CopyPages(pageOffsetBytes, _copy);
+            _copyOffsetBytes = pageOffsetBytes;
+        }
+
+        return pages.Parse(_copy.AsSpan((int)(offsetBytes - pageOffsetBytes), pages.Layout.RecordBytes));
+    }
+
     private void Advise(ReadOnlySpan<int> nodes)
     {
-        while (!nodes.IsEmpty)
+        var count = 0;
+        foreach (var node in nodes)
         {
-            var count = Math.Min(nodes.Length, BatchSize);
-            for (var i = 0; i < count; i++)
+            var start = pages.Section.Pointer + Page.RoundDown(pages.OffsetBytes(node));
+            if (count == 0 || _ranges[count - 1].Start != start)
             {
-                _ranges[i] = new MemoryRange(pages.Section.Pointer + pages.OffsetBytes(nodes[i]), pages.Layout.RecordBytes);
+                _ranges[count++] = new MemoryRange(start, _copy.Length);
             }
 
-            MemoryAdvice.WillNeed(_ranges.AsSpan(0, count));
-            nodes = nodes[count..];
+            if (count == BatchSize)
+            {
+                MemoryAdvice.WillNeed(_ranges);
+                count = 0;
+            }
         }
+
+        MemoryAdvice.WillNeed(_ranges.AsSpan(0, count));
     }
 }

@@ -36,6 +36,10 @@ internal static unsafe partial class Libc
     [LibraryImport(Library, EntryPoint = "sync_file_range", SetLastError = true)]
     public static partial int SyncFileRange(SafeFileHandle file, long offset, long length, uint flags);
 
+    /// <summary>Linux: a call that older C libraries have no function for.</summary>
+    [LibraryImport(Library, EntryPoint = "syscall", SetLastError = true)]
+    public static partial long SystemCall(long number, long first, long second, long third, long fourth, long fifth);
+
     [LibraryImport(Library, EntryPoint = "getrusage")]
     public static partial int GetResourceUsage(int who, long* usage);
 }

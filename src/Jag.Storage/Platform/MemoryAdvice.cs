@@ -7,6 +7,7 @@ namespace Jag.Storage.Platform;
 internal static unsafe partial class MemoryAdvice
 {
     // The same on Linux and macOS, and for posix_fadvise, but for the last, which only Linux has.
+    private const int Normal = 0;
     private const int Random = 1;
     private const int Need = 3;
     private const int DoNotNeed = 4;
@@ -16,6 +17,15 @@ internal static unsafe partial class MemoryAdvice
 
     /// <summary>Turns read-ahead off.</summary>
     public static void ExpectRandomAccess(byte* start, long lengthBytes) => Advise(start, lengthBytes, Random);
+
+    /// <summary>On Linux, turns read-ahead on or off for plain reads of a file.</summary>
+    public static void SetReadAhead(SafeFileHandle file, bool isOn)
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Libc.Fadvise(file, 0, 0, isOn ? Normal : Random);
+        }
+    }
 
     public static bool TryUseHugePages(byte* start, long lengthBytes) =>
         OperatingSystem.IsLinux() && Advise(start, lengthBytes, HugePage);
@@ -30,6 +40,11 @@ internal static unsafe partial class MemoryAdvice
     /// <summary>Starts reading several ranges from disk.</summary>
     public static void WillNeed(ReadOnlySpan<MemoryRange> ranges)
     {
+        if (ranges.IsEmpty || (ranges.Length > 1 && BatchAdvice.TryAdvise(ranges, Need)))
+        {
+            return;
+        }
+
         if (OperatingSystem.IsWindows())
         {
             const nint CurrentProcess = -1;

@@ -1,0 +1,33 @@
+using System.Globalization;
+using Jag.Storage.Platform;
+
+namespace Jag.Storage.Tests;
+
+/// <summary>A test that counts disk reads. It needs Linux, and a temporary folder that is on a disk.</summary>
+public sealed class DiskFactAttribute : FactAttribute
+{
+    private static readonly bool CanCount = OperatingSystem.IsLinux() && File.Exists(Counters) && EvictionShows();
+
+    public DiskFactAttribute() => Skip = CanCount ? null : "Disk reads cannot be counted here.";
+
+    /// <summary>How many pages this thread has made the disk read.</summary>
+    public static long PagesRead =>
+        long.Parse(
+            File.ReadLines(Counters).First(line => line.StartsWith("read_bytes", StringComparison.Ordinal)).Split(' ')[1],
+            CultureInfo.InvariantCulture) / 4096;
+
+    private static string Counters => "/proc/thread-self/io";
+
+    private static bool EvictionShows()
+    {
+        using var file = File.OpenHandle(
+            Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, options: FileOptions.DeleteOnClose);
+        RandomAccess.Write(file, new byte[4096].Select((_, i) => (byte)i).ToArray(), 0);
+        RandomAccess.FlushToDisk(file);
+        const int DoNotNeed = 4;
+        _ = Libc.Fadvise(file, 0, 0, DoNotNeed);
+        var before = PagesRead;
+        RandomAccess.Read(file, new byte[4096], 0);
+        return PagesRead == before + 1 && Environment.SystemPageSize == 4096;
+    }
+}
