@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Jag.Build;
+using Jag.Sharding;
 
 namespace Jag;
 
@@ -10,7 +11,9 @@ namespace Jag;
 /// </remarks>
 public sealed class IndexBuilder : IDisposable
 {
-    private readonly ShardBuilder _file;
+    private readonly string _path;
+    private readonly ShardBuilder? _file;
+    private readonly ShardSetBuilder? _shards;
     private readonly Schema _schema;
     private readonly int[] _timestampFields;
     private readonly FieldValue[] _values;
@@ -19,10 +22,18 @@ public sealed class IndexBuilder : IDisposable
 
     private IndexBuilder(string path, Schema schema, BuildOptions options)
     {
+        _path = Path.GetFullPath(path);
         _schema = schema;
         _values = new FieldValue[schema.Fields.Count];
-        _timestampFields = [.. Enumerable.Range(0, _values.Length).Where(i => schema.Fields[i].Type == FieldType.Timestamp)];
-        _file = ShardBuilder.Create(path, schema, options);
+        _timestampFields = [.. schema.Fields.Where(IsTimestamp).Select(field => schema.IndexOf(field.Name))];
+        if (options is { Shards: null, Shard: null, ShardBy: null })
+        {
+            _file = ShardBuilder.Create(path, schema, options);
+        }
+        else
+        {
+            _shards = new ShardSetBuilder(path, schema, options);
+        }
     }
 
     /// <summary>The rows added so far, which is also the position that the next row gets.</summary>
@@ -38,6 +49,19 @@ public sealed class IndexBuilder : IDisposable
         ArgumentException.ThrowIfNullOrEmpty(path);
         ArgumentNullException.ThrowIfNull(schema);
         return new IndexBuilder(path, schema, options ?? new BuildOptions());
+    }
+
+    /// <summary>The last step after each shard was built with <see cref="BuildOptions.Shard"/>.</summary>
+    /// <param name="path">The path that every shard's builder was given. Their files must be in its folder.</param>
+    /// <param name="shards">How many shards there are.</param>
+    /// <exception cref="ArgumentException">A shard is missing, or is from other input or options.</exception>
+    public static IndexInfo WriteManifest(string path, int shards)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        ShardRouter.CheckCount(shards);
+        new ShardFiles(path, shards).Publish();
+        using var index = ShardSet.Open(path);
+        return index.Info;
     }
 
     /// <summary>Adds a row without attributes.</summary>
@@ -56,7 +80,12 @@ public sealed class IndexBuilder : IDisposable
         foreach (var (name, value) in attributes ?? Enumerable.Empty<KeyValuePair<string, FieldValue>>())
         {
             int position = _schema.IndexOf(name);
-            _values[position >= 0 ? position : throw new ArgumentException($"The schema has no field '{name}'.")] = value;
+            if (position < 0)
+            {
+                throw new ArgumentException($"Row {Count} has the field '{name}', which is not in the schema.");
+            }
+
+            _values[position] = value;
         }
 
         AddValues(id, vector);
@@ -82,7 +111,14 @@ public sealed class IndexBuilder : IDisposable
     {
         ThrowIfEnded();
         _ended = true;
-        return _file.Complete(progress, cancellation);
+        if (_shards is not null)
+        {
+            return _shards.Complete(progress, cancellation);
+        }
+
+        var info = _file!.Complete(progress, cancellation);
+        new ShardFiles(_path, count: 0).RemoveAllBut(buildId: null);
+        return info;
     }
 
     /// <summary>Releases the work files. Before <see cref="Complete"/>, this abandons the build.</summary>
@@ -91,7 +127,8 @@ public sealed class IndexBuilder : IDisposable
         if (!_disposed)
         {
             _disposed = true;
-            _file.Dispose();
+            _file?.Dispose();
+            _shards?.Dispose();
         }
     }
 
@@ -106,9 +143,12 @@ public sealed class IndexBuilder : IDisposable
             }
         }
 
-        _file.Add(Count, id, vector, _values);
+        _file?.Add(Count, id, vector, _values);
+        _shards?.Add(Count, id, vector, _values);
         Count++;
     }
+
+    private static bool IsTimestamp(Field field) => field.Type == FieldType.Timestamp;
 
     private static FieldValue ParseTimestamp(string field, string text) =>
         IsoTime.TryParse(text, out long nanoseconds)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
+using Jag.Search;
 using Jag.Sharding;
 
 namespace Jag;
@@ -11,21 +12,21 @@ namespace Jag;
 /// </remarks>
 public sealed class JagIndex : IDisposable
 {
-    private readonly ShardSet _shards;
-
-    private JagIndex(ShardSet shards) => _shards = shards;
+    private JagIndex(ShardSet shards) => ShardSet = shards;
 
     /// <summary>The shape of every row.</summary>
-    public Schema Schema => _shards.Schema;
+    public Schema Schema => ShardSet.Schema;
 
     /// <summary>How distances are measured.</summary>
-    public Metric Metric => _shards.Metric;
+    public Metric Metric => ShardSet.Metric;
 
     /// <summary>The number of rows.</summary>
-    public long Count => _shards.Count;
+    public long Count => ShardSet.Count;
 
     /// <summary>The size of the index and how it was built.</summary>
-    public IndexInfo Info => _shards.Info;
+    public IndexInfo Info => ShardSet.Info;
+
+    internal ShardSet ShardSet { get; }
 
     /// <summary>Opens an index file, or a manifest of shards. The time does not grow with the number of rows.</summary>
     /// <exception cref="IOException">The file is missing, damaged or not an index.</exception>
@@ -51,11 +52,11 @@ public sealed class JagIndex : IDisposable
         options ??= SearchOptions.Default;
         if (!SearchMetrics.Enabled)
         {
-            return _shards.Search(query, k, filter, options, cancellation);
+            return ShardSet.Search(query, k, filter, options, cancellation);
         }
 
         long start = Stopwatch.GetTimestamp();
-        var result = _shards.Search(query, k, filter, options, cancellation);
+        var result = ShardSet.Search(query, k, filter, options, cancellation);
         SearchMetrics.Record(start, result.Stats);
         return result;
     }
@@ -69,16 +70,9 @@ public sealed class JagIndex : IDisposable
         SearchOptions? options = null,
         CancellationToken cancellation = default)
     {
-        var record = Get(id) ?? throw new KeyNotFoundException($"No row has the id '{id}'.");
-        if (options?.GroupBy is not null || k is < 1 or >= Limits.MaxK)
-        {
-            var others = Filter.Field(Schema.IdField).NotEqualTo(id);
-            return Search(record.Vector.Span, k, (filter ?? Filter.All) & others, options, cancellation);
-        }
-
-        // One hit more costs less than a second filter, which would have to be bound and evaluated.
-        var result = Search(record.Vector.Span, k + 1, filter, options, cancellation);
-        return new SearchResult([.. result.HitArray.Where(hit => hit.Row != record.Row).Take(k)], result.Stats);
+        var row = Get(id) ?? throw RowQuery.NotFound(id);
+        var request = RowQuery.Request(row, k, filter, options);
+        return RowQuery.Trim(Search(request.Query.Span, request.K, request.Filter, options, cancellation), row, k);
     }
 
     /// <summary>Runs many searches side by side. The first that fails ends the batch with its exception.</summary>
@@ -131,29 +125,29 @@ public sealed class JagIndex : IDisposable
 
     /// <summary>Counts the rows that match a filter, exactly.</summary>
     public long CountMatches(Filter? filter, CancellationToken cancellation = default) =>
-        _shards.CountMatches(filter, cancellation);
+        ShardSet.CountMatches(filter, cancellation);
 
     /// <summary>The row with this id, or null.</summary>
     public IndexRecord? Get(string id)
     {
         ArgumentNullException.ThrowIfNull(id);
-        return _shards.Get(id);
+        return ShardSet.Get(id);
     }
 
     /// <summary>Streams the matching rows, in input order.</summary>
-    public IEnumerable<IndexRecord> Read(Filter? filter = null) => _shards.Read(filter);
+    public IEnumerable<IndexRecord> Read(Filter? filter = null) => ShardSet.Read(filter);
 
     /// <summary>Checks every checksum and the whole structure.</summary>
     /// <exception cref="IndexFormatException">The index is damaged.</exception>
     public void Verify(IProgress<BuildProgress>? progress = null, CancellationToken cancellation = default) =>
-        _shards.Verify(progress, cancellation);
+        ShardSet.Verify(progress, cancellation);
 
     /// <summary>Reads into memory the parts that every search needs, so that the first searches are fast.</summary>
-    public void Preload(CancellationToken cancellation = default) => _shards.Preload(cancellation);
+    public void Preload(CancellationToken cancellation = default) => ShardSet.Preload(cancellation);
 
     /// <summary>Closes the index. Searches under way finish; later calls throw.</summary>
-    public void Dispose() => _shards.Dispose();
+    public void Dispose() => ShardSet.Dispose();
 
     /// <summary>Drops the node pages from memory, to measure cold searches.</summary>
-    internal void EvictNodePages() => _shards.EvictNodePages();
+    internal void EvictNodePages() => ShardSet.EvictNodePages();
 }

@@ -25,6 +25,9 @@ public readonly struct FieldValue : IEquatable<FieldValue>
     /// <summary>Whether there is no value.</summary>
     public bool IsNull => Type is null;
 
+    /// <summary>The 64 bits of a number, a bool or a time; 0 for other values.</summary>
+    internal long Bits => _number;
+
     /// <summary>A whole number.</summary>
     public static implicit operator FieldValue(long value) => new(FieldType.Int, value);
 

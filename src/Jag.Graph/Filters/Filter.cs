@@ -46,6 +46,9 @@ public sealed class Filter
     /// <summary>Owned by the binder, which keeps its work here so that a reused filter is bound once.</summary>
     internal object? Bindings { get; set; }
 
+    /// <summary>Owned by the router, which keeps here the shards that this filter needs.</summary>
+    internal object? Route { get; set; }
+
     /// <summary>Matches the rows that match both filters.</summary>
     public static Filter operator &(Filter left, Filter right) => Join(left, right, isAnd: true);
 
@@ -119,6 +122,10 @@ public sealed class Filter
 
     /// <summary>The filter as text that <see cref="Parse"/> reads back, unless it holds a predicate.</summary>
     public override string ToString() => FilterWriter.Write(Root);
+
+    /// <summary>Adds a test of the library's own, which does not count against the caller's limits.</summary>
+    internal static Filter Narrow(Filter? filter, FilterNode test) =>
+        new(filter is null ? test : new AndNode([filter.Root, test]));
 
     internal static FilterException TooDeep(SourcePosition position) =>
         new($"A filter is nested at most {Limits.MaxFilterDepth} deep.", position);
