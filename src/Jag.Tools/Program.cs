@@ -50,6 +50,7 @@ internal static class Program
             EvalCommand.Create(terminal),
             InfoCommand.Create(terminal),
             VerifyCommand.Create(terminal),
+            ExportCommand.Create(terminal),
         ];
 
         // A RootCommand would take its name from the assembly.

@@ -49,7 +49,16 @@ internal sealed class ParquetTableReader : TableReader
 
     public override long? Rows => Guard(() => _reader.Metadata!.RowGroups.Sum(group => group.NumRows));
 
-    public override ReadResult Read(SourceRow row)
+    public override ReadResult Read(SourceRow row) => Guard(() => ReadRow(row));
+
+    public override void Dispose()
+    {
+        _leaves.ForEach(leaf => leaf.Dispose());
+        _json.Dispose();
+        _stream.Dispose();
+    }
+
+    private ReadResult ReadRow(SourceRow row)
     {
         while (_rowsLeftInGroup <= 0)
         {
@@ -63,7 +72,7 @@ internal sealed class ParquetTableReader : TableReader
                 return ReadResult.End;
             }
 
-            _rowsLeftInGroup = Guard(LoadGroup);
+            _rowsLeftInGroup = LoadGroup();
         }
 
         _row++;
@@ -71,13 +80,6 @@ internal sealed class ParquetTableReader : TableReader
         _parser.Parse(AssembleRow(), row);
         _vector?.ReadVector(row);
         return ReadResult.Row;
-    }
-
-    public override void Dispose()
-    {
-        _leaves.ForEach(leaf => leaf.Dispose());
-        _json.Dispose();
-        _stream.Dispose();
     }
 
     private void Choose(ParquetNode root, ColumnSet columns)

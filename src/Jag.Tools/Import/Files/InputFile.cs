@@ -15,9 +15,8 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
     /// <summary>What messages call it.</summary>
     public string Name { get; } = path == StandardInput ? "standard input" : path;
 
-    /// <summary>In lower case, without the dot, and without a final <c>.gz</c>.</summary>
-    public string Extension { get; } =
-        Path.GetExtension(HasGzipName(path) ? path[..^3] : path).TrimStart('.').ToLowerInvariant();
+    /// <inheritdoc cref="ExtensionOf"/>
+    public string Extension { get; } = ExtensionOf(path);
 
     public ImportOptions Options => options;
 
@@ -25,6 +24,12 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
 
     /// <summary>How far into the stored file the last read went.</summary>
     public long ReachedBytes { get; private set; }
+
+    public static bool HasGzipName(string path) => path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The extension in lower case, without its dot, and without a final <c>.gz</c>.</summary>
+    public static string ExtensionOf(string path) =>
+        Path.GetExtension(HasGzipName(path) ? path[..^3] : path).TrimStart('.').ToLowerInvariant();
 
     /// <summary>The content from its start. The stream can seek unless the file is compressed.</summary>
     public Stream Open()
@@ -69,8 +74,6 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
     public InputException Error(string place, string problem) => new($"{Name}, {place}: {problem}");
 
     public void Dispose() => _copy?.Dispose();
-
-    private static bool HasGzipName(string path) => path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
 
     private View OpenStored()
     {

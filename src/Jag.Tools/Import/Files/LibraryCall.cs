@@ -1,3 +1,5 @@
+using Jag.Tools.Import.Tables;
+
 namespace Jag.Tools.Import.Files;
 
 /// <summary>The HDF5 and Parquet libraries meet a damaged file with whatever exception comes first.</summary>
@@ -10,10 +12,10 @@ internal static class LibraryCall
         {
             return call();
         }
-        catch (Exception error) when (error is not (InputException or OperationCanceledException))
+        catch (Exception error) when (error is not (InputException or RowException or OperationCanceledException))
         {
             var cause = error is OutOfMemoryException ? "a part of it claims more memory than there is" : error.Message;
-            throw file.Error($"it cannot be read as {format}; is it whole? ({cause})");
+            throw file.Error($"it cannot be read as {format}, being damaged or of an unusual kind: {cause}");
         }
     }
 }

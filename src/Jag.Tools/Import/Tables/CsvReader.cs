@@ -115,7 +115,8 @@ internal sealed class CsvReader : TableReader
             throw new RowException("this row passes the limit of 16 million characters. Is a quotation mark unclosed?");
         }
 
-        _nextLine += _sep.Current.LineNumberToExcl - _sep.Current.LineNumberFrom;
+        var text = _sep.Current.Span;
+        _nextLine += 1 + Math.Max(text.Count('\n'), text.Count('\r'));
         return true;
     }
 

@@ -1,0 +1,86 @@
+using Parquet;
+using Parquet.Schema;
+
+namespace Jag.Tools.Tests.Import;
+
+public sealed class ParquetTests : ImportTest
+{
+    private static readonly FieldValue Null = FieldValue.Null;
+
+    [Fact]
+    public void Every_type_that_DuckDB_writes_keeps_its_value()
+    {
+        var data = Load([], [Fixture("types.parquet")], Defaults);
+
+        Assert.Equal(["1", "2", "3"], data.Ids);
+        Assert.Equal([[1, 2], [3, 4], [5, 6]], data.Vectors);
+        data.AssertColumn("n", FieldType.Int, 9_007_199_254_740_993, Null, long.MinValue);
+        data.AssertColumn("d", FieldType.Float, 3.0, Null, 4.0);
+        data.AssertColumn("f", FieldType.Float, 0.1, Null, 2.5);
+        data.AssertColumn("price", FieldType.Float, -12.5, Null, 0.05);
+        data.AssertColumn("wide", FieldType.Float, 1234567890123456789.5, Null, 1.0);
+        data.AssertColumn("ok", FieldType.Bool, true, Null, false);
+        data.AssertColumn("code", FieldType.Keyword, "007", Null, "é");
+        data.AssertColumn("ns", FieldType.Timestamp, Nanos(1_709_528_767_123_456_789), Null, Nanos(-1));
+        data.AssertColumn("us", FieldType.Timestamp, Nanos(1_709_528_767_123_456_000), Null, Nanos(0));
+        data.AssertColumn("day", FieldType.Timestamp, Instant("2024-03-04Z"), Null, Instant("1969-12-31Z"));
+        data.AssertColumn("tags", FieldType.Tags, Tags("a", "b"), Null, Tags());
+        data.AssertColumn("size.w", FieldType.Int, 5, Null, Null);
+        data.AssertColumn("size.in.c", FieldType.Keyword, "x", Null, Null);
+        data.AssertColumn("parts", FieldType.Stored, Json("""[{"k":1,"v":["p"]},{"k":2,"v":[]}]"""), Null, Json("[]"));
+        data.AssertColumn("extra.colour", FieldType.Keyword, "red", Null, Null);
+        data.AssertColumn("u32", FieldType.Int, 4_294_967_295, Null, 0);
+        data.AssertColumn("u64", FieldType.Keyword, "18446744073709551615", Null, "1");
+        data.AssertColumn("uid", FieldType.Keyword, "00112233-4455-6677-8899-aabbccddeeff", Null, Null);
+        data.AssertColumn("unset", FieldType.Int, Null, Null, Null);
+        Assert.Equal(19, data.Schema.Fields.Count);
+    }
+
+    [Fact]
+    public void Row_groups_follow_each_other()
+    {
+        var data = Load([], [Fixture("groups.parquet")], Defaults);
+
+        var rows = Enumerable.Range(0, 4100).ToArray();
+        Assert.Equal(rows.Select(i => new float[] { i, i % 7 }), data.Vectors);
+        data.AssertColumn("label", FieldType.Keyword, [.. rows.Select(i => (FieldValue)$"k{i % 3}")]);
+    }
+
+    [Fact]
+    public async Task A_large_row_group_and_Spark_timestamps_are_read()
+    {
+        const int Rows = 600, Dimensions = 512;
+        var emb = new DataField<float>("element");
+        var when = new DateTimeDataField("when", DateTimeFormat.Impala, isNullable: false);
+        var start = new DateTime(2024, 3, 4, 5, 6, 7, DateTimeKind.Utc);
+        var values = Enumerable.Range(0, Rows * Dimensions).Select(i => (float)i).ToArray();
+        await using (var stream = File.Create(Folder["a.parquet"]))
+        {
+            await using var writer = await ParquetWriter.CreateAsync(new ParquetSchema(new ListField("emb", emb), when), stream);
+            using var group = writer.CreateRowGroup();
+            var present = Array.ConvertAll(values, _ => emb.MaxDefinitionLevel);
+            var repeats = Array.ConvertAll(values, i => i % Dimensions == 0 ? 0 : 1);
+            await group.WriteAllPartsAsync<float>(emb, values, present, repeats, CancellationToken.None);
+            await group.WriteAsync<DateTime>(when, Enumerable.Range(0, Rows).Select(i => start.AddDays(i)).ToArray().AsMemory());
+        }
+
+        var data = Load([], [Folder["a.parquet"]], Defaults);
+
+        Assert.True(values.SequenceEqual(data.Vectors.SelectMany(vector => vector)));
+        data.AssertColumn(
+            "when", FieldType.Timestamp, [.. Enumerable.Range(0, Rows).Select(i => (FieldValue)new DateTimeOffset(start.AddDays(i)))]);
+    }
+
+    [Fact]
+    public void Of_several_lists_of_numbers_the_user_names_the_vector()
+    {
+        string[] path = [Fixture("vectors.parquet")];
+
+        AssertRefused(() => Load([], path, Defaults), "'emb', 'doubles'", "--vector-column");
+        AssertRefused(() => Load([], path, Defaults with { VectorColumn = "emd" }), "'emd'", "'emb'");
+    }
+
+    private static FieldValue Nanos(long nanoseconds) => FieldValue.FromUnixNanoseconds(nanoseconds);
+
+    private static FieldValue Json(string json) => FieldValue.FromJsonText(json);
+}
