@@ -28,6 +28,11 @@ internal sealed class BuildCommand(Terminal terminal)
         Required = true,
     };
 
+    private readonly Option<bool> _manifest = new("--manifest")
+    {
+        Description = "Reads no input, and joins the shards that were built one by one with --shard.",
+    };
+
     private readonly ImportFlags _importFlags = new();
     private readonly BuildFlags _buildFlags = new();
 
@@ -41,7 +46,7 @@ internal sealed class BuildCommand(Terminal terminal)
     private Command Define()
     {
         var command = new Command("build", "Build an index. After an interruption, the same command resumes it.");
-        Option[] options = [_vectors, _attributes, _input, _out, .. _buildFlags.All, .. _importFlags.All];
+        Option[] options = [_vectors, _attributes, _input, _out, .. _buildFlags.All, _manifest, .. _importFlags.All];
         Array.ForEach(options, command.Add);
         command.SetAction(Run);
         return command;
@@ -52,6 +57,12 @@ internal sealed class BuildCommand(Terminal terminal)
         var started = Stopwatch.GetTimestamp();
         var path = parsed.GetRequiredValue(_out);
         var options = _buildFlags.Read(parsed);
+        if (parsed.GetValue(_manifest))
+        {
+            WriteManifest(path, options);
+            return;
+        }
+
         var (vectors, tables) = InputPaths(parsed);
         var folder = OutputPath.Check("--out", path, [.. vectors, .. tables]);
         var importOptions = _importFlags.Read(parsed, terminal, options.WorkFolder ?? folder);
@@ -71,6 +82,21 @@ internal sealed class BuildCommand(Terminal terminal)
         terminal.Out.WriteLine(SafeText.Line(
             $"Built {built} from {Count(builder.Count)} rows in {Units.Duration(Stopwatch.GetElapsedTime(started))}: "
             + $"{Units.Bytes(info.FileBytes)}, of which {Units.Bytes(info.HotBytes)} should fit in memory."));
+        if (options.Shard is not null)
+        {
+            terminal.Note($"Once every shard is built: jag build --manifest --shards {options.Shards} --out {Shell.Quote(path)}");
+        }
+    }
+
+    private void WriteManifest(string path, BuildOptions options)
+    {
+        if (options is not { Shards: { } shards, Shard: null })
+        {
+            throw new InputException("--manifest needs --shards N, and no --shard.");
+        }
+
+        var info = IndexBuilder.WriteManifest(path, shards);
+        terminal.Out.WriteLine(SafeText.Line($"Joined {shards} shards in {path}: {Units.Bytes(info.FileBytes)}."));
     }
 
     private (string[] Vectors, string[] Tables) InputPaths(ParseResult parsed)

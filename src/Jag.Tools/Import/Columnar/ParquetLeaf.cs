@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Numerics;
 using System.Text.Json;
 using Jag.Tools.Import.Files;
 using Jag.Tools.Import.Tables;
@@ -42,6 +41,11 @@ internal abstract class ParquetLeaf(ParquetMeaning meaning) : IDisposable
     {
         var meaning = new ParquetMeaning(element);
         (element.LogicalType, element.ConvertedType) = (null, null);
+        if (element.Type == PhysicalType.INT96)
+        {
+            (element.Type, element.TypeLength) = (PhysicalType.FIXED_LEN_BYTE_ARRAY, sizeof(long) + sizeof(int));
+        }
+
         return element.Type switch
         {
             PhysicalType.BOOLEAN => new Plain<bool>(meaning, (json, value) => json.WriteBooleanValue(value), _ => 0),
@@ -49,7 +53,6 @@ internal abstract class ParquetLeaf(ParquetMeaning meaning) : IDisposable
             PhysicalType.INT64 => new Plain<long>(meaning, meaning.Write, value => value),
             PhysicalType.FLOAT => new Plain<float>(meaning, ParquetMeaning.WriteReal, value => value),
             PhysicalType.DOUBLE => new Plain<double>(meaning, ParquetMeaning.WriteReal, value => (float)value),
-            PhysicalType.INT96 => new Managed<BigInteger>(meaning, ParquetMeaning.WriteInt96, _ => 0),
             _ => new Managed<ReadOnlyMemory<byte>>(meaning, meaning.Write, ParquetMeaning.HalfOf),
         };
     }

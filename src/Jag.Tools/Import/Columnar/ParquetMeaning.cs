@@ -27,6 +27,7 @@ internal sealed class ParquetMeaning
     {
         (_kind, _scale) = (element.LogicalType, element.ConvertedType) switch
         {
+            _ when element.Type == PhysicalType.INT96 => (Kind.JulianInstant, 0),
             ({ TIMESTAMP: { } timestamp }, _) => (Kind.Instant, NanosIn(timestamp.Unit)),
             (_, ConvertedType.TIMESTAMP_MILLIS) => (Kind.Instant, NanosPerMilli),
             (_, ConvertedType.TIMESTAMP_MICROS) => (Kind.Instant, NanosPerMicro),
@@ -56,7 +57,7 @@ internal sealed class ParquetMeaning
         };
         FieldType = (_kind, element.Type) switch
         {
-            (Kind.Instant, _) or (_, PhysicalType.INT96) => FieldType.Timestamp,
+            (Kind.Instant or Kind.JulianInstant, _) => FieldType.Timestamp,
             (Kind.Decimal or Kind.Half, _) or (_, PhysicalType.FLOAT or PhysicalType.DOUBLE) => FieldType.Float,
             (not Kind.TimeOfDay, PhysicalType.INT32 or PhysicalType.INT64) => FieldType.Int,
             (_, PhysicalType.BOOLEAN) => FieldType.Bool,
@@ -69,6 +70,9 @@ internal sealed class ParquetMeaning
         Plain,
         Unsigned,
         Instant,
+
+        /// <summary>Spark's INT96: nanoseconds in eight bytes, then a Julian day in four.</summary>
+        JulianInstant,
         TimeOfDay,
         Decimal,
         Uuid,
@@ -95,10 +99,6 @@ internal sealed class ParquetMeaning
         JsonStyle.WriteFloat(json, T.IsFinite(value) ? value : throw new RowException(
             "a value is infinite, and a float field holds finite numbers. --column NAME:skip leaves a column out."));
     }
-
-    /// <summary>Spark's timestamp: nanoseconds in eight bytes, then a Julian day in four.</summary>
-    public static void WriteInt96(Utf8JsonWriter json, BigInteger value) =>
-        WriteInstant(json, (((Int128)(value >> 64) - JulianDayOf1970) * NanosPerDay) + (ulong)(value & ulong.MaxValue));
 
     public void Write(Utf8JsonWriter json, int value) => Write(json, _kind == Kind.Unsigned ? (uint)value : (long)value);
 
@@ -132,6 +132,10 @@ internal sealed class ParquetMeaning
         {
             case Kind.Decimal when bytes.Length <= MaxDecimalBytes:
                 WriteDecimal(json, new BigInteger(bytes, isBigEndian: true));
+                break;
+            case Kind.JulianInstant:
+                var days = (Int128)BinaryPrimitives.ReadInt32LittleEndian(bytes[sizeof(long)..]) - JulianDayOf1970;
+                WriteInstant(json, (days * NanosPerDay) + BinaryPrimitives.ReadInt64LittleEndian(bytes));
                 break;
             case Kind.Uuid:
                 json.WriteStringValue(new Guid(bytes, bigEndian: true));

@@ -32,7 +32,7 @@ internal sealed class ParquetTableReader : TableReader
         _json = new Utf8JsonWriter(_buffer, JsonStyle.Writer);
         try
         {
-            var options = new ParquetOptions { TreatBigIntegersAsDates = false, TreatByteArrayAsString = false };
+            var options = new ParquetOptions { TreatByteArrayAsString = false };
             _reader = Guard(() => ParquetReader.CreateAsync(_stream, options).GetAwaiter().GetResult());
             Choose(Guard(() => ParquetNode.ReadSchema(_reader)), columns);
         }

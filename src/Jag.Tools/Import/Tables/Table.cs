@@ -12,6 +12,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
     private readonly SourceRow _noValues = new();
     private TableReader _reader = TableReader.Open(files[0], columns);
     private int _file;
+    private long _position;
 
     /// <summary>Empty rows that come before the row already read into <see cref="_row"/>.</summary>
     private long _emptyRowsDue;
@@ -21,7 +22,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
     public TableReader Reader => _reader;
 
     /// <summary>The file and the line or row last read, for messages.</summary>
-    public string Place => $"{files[_file].Name}, {_reader.Unit} {_reader.Position - _emptyRowsDue}";
+    public string Place => $"{files[_file].Name}, {_reader.Unit} {_position - _emptyRowsDue}";
 
     /// <summary>Empty rows at the very end. They are rows only as far as there are vectors for them.</summary>
     public long SpareRows { get; private set; }
@@ -47,7 +48,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
             }
 
             _reader.Dispose();
-            _reader = TableReader.Open(files[++_file], columns);
+            (_reader, _position) = (TableReader.Open(files[++_file], columns), 0);
         }
 
         return true;
@@ -71,7 +72,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
                         "this blank line could shift the rows after it against their vectors. Give --blank-lines skip "
                         + "if it stands for nothing, or --blank-lines keep if it is a row without values.");
                 case ReadResult.Row:
-                    _emptyRowsDue = emptyRows;
+                    (_position, _emptyRowsDue) = (_reader.Position, emptyRows);
                     return true;
                 case ReadResult.End:
                     SpareRows = emptyRows;
@@ -95,6 +96,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
         }
         catch (RowException error)
         {
+            _position = _reader.Position;
             throw Error(error.Message);
         }
     }
