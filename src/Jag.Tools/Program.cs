@@ -43,6 +43,7 @@ internal static class Program
     {
         Command[] commands =
         [
+            DemoCommand.Create(terminal),
             BuildCommand.Create(terminal),
             SearchCommand.Create(terminal),
             CountCommand.Create(terminal),

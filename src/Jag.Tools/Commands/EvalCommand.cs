@@ -15,6 +15,7 @@ internal sealed class EvalCommand
     private readonly Command _command = new("eval", "Measure recall and speed against exact answers.");
     private readonly Terminal _terminal;
     private readonly IndexArgument _index;
+    private readonly QueryOptions _queries;
     private readonly FilterOptions _filter;
     private readonly PlanOptions _plan;
 
@@ -23,12 +24,6 @@ internal sealed class EvalCommand
         Description = "Requests with exact answers as JSON Lines, or a benchmark's big-ann, .ivecs or HDF5 answers. "
             + "Without any, each query is checked against the exact plan.",
         Arity = ArgumentArity.ZeroOrMore,
-    };
-
-    private readonly Option<string> _queries = new("--queries")
-    {
-        Description = "The query vectors. An HDF5 workload brings its own.",
-        HelpName = "FILE",
     };
 
     private readonly Option<string> _queryTags = new("--query-tags")
@@ -70,7 +65,8 @@ internal sealed class EvalCommand
         _terminal = terminal;
         _index = new IndexArgument(_command);
         _command.Add(_workloads);
-        _command.AddOptions(_queries, _queryTags, _bands);
+        _queries = new QueryOptions(_command);
+        _command.AddOptions(_queryTags, _bands);
         _filter = new FilterOptions(_command);
         _plan = new PlanOptions(_command);
         _command.AddOptions(_cold, _noWarmUp, _repeat, _seconds, _threads, _format);
@@ -85,7 +81,7 @@ internal sealed class EvalCommand
         var workloads = parsed.GetValue(_workloads) ?? [];
         CommonOptions.RefuseUnknownOptions(workloads);
         using var index = _index.Open(parsed);
-        var queries = new QueryFile(QueriesPath(parsed, workloads), index.Schema, _terminal);
+        var queries = new QueryFile(QueriesPath(parsed, workloads), index.Schema, _queries.Reading(parsed, _terminal));
         var (bands, vectors) = workloads.Length == 0
             ? AskEachQuery(parsed, queries)
             : ReadWorkloads(parsed, workloads, queries, index.Schema);
@@ -123,7 +119,7 @@ internal sealed class EvalCommand
     }
 
     private string QueriesPath(ParseResult parsed, string[] workloads) =>
-        parsed.GetValue(_queries)
+        _queries.Path(parsed)
         ?? (workloads is [var only] && WorkloadFile.HoldsQueries(only)
             ? only
             : throw new InputException("--queries is required: the file of query vectors."));
@@ -152,7 +148,7 @@ internal sealed class EvalCommand
         foreach (var path in paths)
         {
             List<Band> read = WorkloadFile.IsJsonLines(path)
-                ? [.. WorkloadFile.ReadJsonLines(path, _terminal)]
+                ? [.. WorkloadFile.ReadJsonLines(path, queries.Reading)]
                 : [.. WorkloadFile.ReadBenchmark(path, parsed.GetValue(_queryTags), schema)];
             bands.AddRange(read.Count > 0 ? read : throw new InputException($"{path}: it holds no requests."));
         }

@@ -15,14 +15,9 @@ internal sealed class SearchCommand
     private readonly Command _command = new("search", "Find the nearest rows that pass a filter.");
     private readonly Terminal _terminal;
     private readonly IndexArgument _index;
+    private readonly QueryOptions _queries;
     private readonly FilterOptions _filter;
     private readonly PlanOptions _plan;
-
-    private readonly Option<string> _queries = new("--queries")
-    {
-        Description = "A file of query vectors: one search for each.",
-        HelpName = "FILE",
-    };
 
     private readonly Option<string> _requests = new("--requests")
     {
@@ -73,7 +68,8 @@ internal sealed class SearchCommand
     {
         _terminal = terminal;
         _index = new IndexArgument(_command);
-        _command.AddOptions(_queries, _requests, _vector, _like);
+        _queries = new QueryOptions(_command);
+        _command.AddOptions(_requests, _vector, _like);
         _filter = new FilterOptions(_command);
         _command.AddOptions(_select, _groupBy, _maxDistance, _withVectors);
         _plan = new PlanOptions(_command);
@@ -100,10 +96,10 @@ internal sealed class SearchCommand
             index.Preload(_terminal.Cancellation);
         }
 
-        var queries = parsed.GetValue(_queries);
+        var queries = _queries.Path(parsed);
         var results = queries is null
             ? [(0, SearchOnce(parsed, index, filter, options))]
-            : SearchFile(parsed, index, new QueryFile(queries, index.Schema, _terminal), filter, options);
+            : SearchFile(parsed, index, queries, filter, options);
         if (parsed.GetValue(_format) == OutputFormat.Jsonl)
         {
             PrintJson(results);
@@ -116,12 +112,13 @@ internal sealed class SearchCommand
 
     private void CheckQuerySource(ParseResult parsed)
     {
-        if (parsed.GetValue(_requests) is not null && parsed.GetValue(_queries) is null)
+        if (parsed.GetValue(_requests) is not null && _queries.Path(parsed) is null)
         {
             throw new InputException("--requests needs --queries, the file whose rows it names.");
         }
 
-        if (new[] { _queries, _vector, _like }.Count(source => parsed.GetValue(source) is not null) != 1)
+        string?[] sources = [_queries.Path(parsed), parsed.GetValue(_vector), parsed.GetValue(_like)];
+        if (sources.Count(source => source is not null) != 1)
         {
             throw new InputException("Give exactly one of --queries FILE, --vector NUMBERS and --like ID.");
         }
@@ -158,13 +155,14 @@ internal sealed class SearchCommand
     }
 
     private IEnumerable<(long Query, SearchResult Result)> SearchFile(
-        ParseResult parsed, JagIndex index, QueryFile queries, Filter filter, SearchOptions options)
+        ParseResult parsed, JagIndex index, string path, Filter filter, SearchOptions options)
     {
         // A search that matches nothing finds the faults of the arguments, so that no row is blamed for them.
         var k = _plan.K(parsed);
         var anyVector = Enumerable.Repeat(1f, index.Schema.Dimensions).ToArray();
         index.Search(anyVector, k, filter & Filter.None, options, _terminal.Cancellation);
 
+        var queries = new QueryFile(path, index.Schema, _queries.Reading(parsed, _terminal));
         var parameters = _filter.Parameters(parsed);
         var threads = parsed.GetValue(_threads) ?? Environment.ProcessorCount;
         foreach (var batch in Requests(parsed, queries).Chunk(Math.Max(threads, BatchHits / Math.Max(k, 16))))
@@ -197,7 +195,7 @@ internal sealed class SearchCommand
             return queries.Read().Select((vector, row) => (queries.RequestFor(row, filterText: ""), vector));
         }
 
-        var requests = RequestFile.Read(path, _terminal).Select(entry => entry.Request).ToList();
+        var requests = RequestFile.Read(path, queries.Reading).Select(entry => entry.Request).ToList();
         var vectors = queries.ReadFor(requests);
         return requests.Select(request => (request, vectors[request.Query]));
     }

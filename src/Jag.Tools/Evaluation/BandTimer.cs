@@ -64,7 +64,8 @@ internal sealed class BandTimer(Searcher searcher, Timing timing)
         var results = new SearchResult[band.Questions.Count];
         if (timing is { WarmUp: true, Cold: false })
         {
-            Run(band, passes: 1, results: null, latencies: []);
+            // The first pass brings pages into the cache, and the second maps those that came by prefetch.
+            Run(band, passes: 2, results: null, latencies: []);
         }
 
         var latencies = new List<double>();

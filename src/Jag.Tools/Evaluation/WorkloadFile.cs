@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Jag.Tools.Display;
 using Jag.Tools.Import;
 using Jag.Tools.Queries;
 
@@ -16,8 +15,8 @@ internal static class WorkloadFile
     public static bool HoldsQueries(string path) => ExtensionOf(path) is ".hdf5" or ".h5" or ".hdf";
 
     /// <summary>Reads the bands in the order of their first lines.</summary>
-    public static IEnumerable<Band> ReadJsonLines(string path, Terminal terminal) =>
-        RequestFile.Read(path, terminal)
+    public static IEnumerable<Band> ReadJsonLines(string path, ImportOptions reading) =>
+        RequestFile.Read(path, reading)
             .GroupBy(
                 entry => ReadBand(entry.Line, entry.Request),
                 entry => new Question(entry.Request, ReadAnswer(entry.Line, entry.Request)))
@@ -84,7 +83,8 @@ internal static class WorkloadFile
     private static string ReadBand(JsonElement line, Request request) => Optional(line, "band") switch
     {
         null => Band.Whole,
-        { ValueKind: JsonValueKind.String or JsonValueKind.Number } band => band.ToString(),
+        { ValueKind: JsonValueKind.String } band => RequestFile.ReadText(band, request.Place),
+        { ValueKind: JsonValueKind.Number } band => band.GetRawText(),
         _ => throw request.Error("\"band\" is text or a number."),
     };
 

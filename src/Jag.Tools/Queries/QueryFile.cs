@@ -1,12 +1,14 @@
-using Jag.Tools.Display;
 using Jag.Tools.Import;
 
 namespace Jag.Tools.Queries;
 
 /// <summary>A file of query vectors for one index.</summary>
-internal sealed class QueryFile(string path, Schema schema, Terminal terminal)
+internal sealed class QueryFile(string path, Schema schema, ImportOptions reading)
 {
     public string Path => path;
+
+    /// <summary>How the file is read, and so the requests that go with it.</summary>
+    public ImportOptions Reading => reading;
 
     /// <summary>The search of one row, when no file of requests asks for it.</summary>
     public Request RequestFor(long row, string filterText) => new(row, filterText, $"{path}, row {row}");
@@ -14,8 +16,7 @@ internal sealed class QueryFile(string path, Schema schema, Terminal terminal)
     /// <summary>Streams the vectors.</summary>
     public IEnumerable<float[]> Read()
     {
-        var options = new ImportOptions { StandardInput = terminal.Input, Cancellation = terminal.Cancellation };
-        using var reader = VectorFile.Open([path], options, dataSet: "test");
+        using var reader = VectorFile.Open([path], reading, dataSet: "test");
         if (reader.Dimensions != schema.Dimensions)
         {
             throw new InputException(

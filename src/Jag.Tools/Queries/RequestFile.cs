@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Jag.Tools.Display;
 using Jag.Tools.Import;
 using Jag.Tools.Import.Files;
 
@@ -11,45 +10,18 @@ internal static class RequestFile
     private const string Shape = """{"query": ROW, "filter": "..."}""";
 
     /// <summary>Streams each request with its whole line, for callers that read other keys.</summary>
-    public static IEnumerable<(Request Request, JsonElement Line)> Read(string path, Terminal terminal)
+    public static IEnumerable<(Request Request, JsonElement Line)> Read(string path, ImportOptions reading)
     {
-        var options = new ImportOptions { StandardInput = terminal.Input, Cancellation = terminal.Cancellation };
-        using var file = new InputFile(path, options);
-        using var reader = new StreamReader(file.Open());
-        long number = 0;
-        while (reader.ReadLine() is { } text)
+        using var file = new InputFile(path, reading);
+        using var lines = new TextSplitter(file);
+        while (lines.ReadLine(out var text))
         {
-            number++;
-            if (!string.IsNullOrWhiteSpace(text))
+            if (!text.Trim(" \t"u8).IsEmpty)
             {
-                yield return Parse(text, $"{file.Name}, line {number}");
+                yield return Parse(text, $"{file.Name}, line {lines.Line}");
             }
         }
     }
-
-    private static (Request Request, JsonElement Line) Parse(string text, string place)
-    {
-        try
-        {
-            var line = JsonElement.Parse(text, new JsonDocumentOptions { AllowDuplicateProperties = false });
-            if (line.ValueKind != JsonValueKind.Object || !line.TryGetProperty("query", out var query))
-            {
-                throw new InputException($"{place}: expected {Shape}, not {Excerpt.Of(text)}.");
-            }
-
-            return (new Request(ReadRow(query, place), ReadFilter(line, place), place), line);
-        }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
-        {
-            throw new InputException($"{place}: this is not valid JSON. Each line is {Shape}.", error);
-        }
-    }
-
-    private static long ReadRow(JsonElement query, string place) =>
-        TryReadCount(query, out var row)
-            ? row
-            : throw new InputException(
-                $"{place}: \"query\" is a row of the query file, from 0, not {Excerpt.Of(query.GetRawText())}.");
 
     /// <summary>Reads a whole number that is not negative, also where a data frame has written 3 as 3.0.</summary>
     public static bool TryReadCount(JsonElement json, out long count)
@@ -65,6 +37,46 @@ internal static class RequestFile
         return true;
     }
 
+    /// <summary>Reads a string. The parser lets half a surrogate pair pass until now.</summary>
+    public static string ReadText(JsonElement json, string place)
+    {
+        try
+        {
+            return json.GetString() ?? "";
+        }
+        catch (InvalidOperationException error)
+        {
+            throw NotJson(place, error);
+        }
+    }
+
+    private static (Request Request, JsonElement Line) Parse(ReadOnlySpan<byte> text, string place)
+    {
+        try
+        {
+            var line = JsonElement.Parse(text, new JsonDocumentOptions { AllowDuplicateProperties = false });
+            if (line.ValueKind != JsonValueKind.Object || !line.TryGetProperty("query", out var query))
+            {
+                throw new InputException($"{place}: expected {Shape}, not {Excerpt.Of(text)}.");
+            }
+
+            return (new Request(ReadRow(query, place), ReadFilter(line, place), place), line);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            throw NotJson(place, error);
+        }
+    }
+
+    private static InputException NotJson(string place, Exception cause) =>
+        new($"{place}: this is not valid JSON, or it repeats a key. Each line is {Shape}.", cause);
+
+    private static long ReadRow(JsonElement query, string place) =>
+        TryReadCount(query, out var row)
+            ? row
+            : throw new InputException(
+                $"{place}: \"query\" is a row of the query file, from 0, not {Excerpt.Of(query.GetRawText())}.");
+
     private static string ReadFilter(JsonElement line, string place)
     {
         if (!line.TryGetProperty("filter", out var filter))
@@ -78,7 +90,7 @@ internal static class RequestFile
         }
 
         return filter.ValueKind is JsonValueKind.String or JsonValueKind.Null
-            ? filter.GetString() ?? ""
+            ? ReadText(filter, place)
             : throw new InputException($"{place}: \"filter\" is text, not {Excerpt.Of(filter.GetRawText())}.");
     }
 }
