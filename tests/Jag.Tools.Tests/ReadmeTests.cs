@@ -1,0 +1,53 @@
+using System.Text.RegularExpressions;
+using Jag.Tools.Tests.Support;
+
+namespace Jag.Tools.Tests;
+
+/// <summary>The README's C# is a copy of the code here, which is compiled and run.</summary>
+public sealed partial class ReadmeTests
+{
+    [Fact]
+    public void Every_sample_in_the_readme_stands_in_this_file()
+    {
+        var code = WithoutIndents(Resource("ReadmeTests.cs"));
+        var samples = CSharpBlock().Matches(Resource("README.md")).Select(match => match.Groups[1].Value).ToList();
+
+        Assert.NotEmpty(samples);
+        Assert.All(samples, sample => Assert.Contains(WithoutIndents(sample), code));
+    }
+
+    [Fact]
+    public void The_library_sample_builds_an_index_and_finds_the_bargain()
+    {
+        using var folder = new TempFolder();
+        var path = folder["shop.jag"];
+
+        var schema = new Schema(dimensions: 3, new Field("price", FieldType.Float), new Field("tags", FieldType.Tags));
+        using (var builder = IndexBuilder.Create(path, schema, new BuildOptions { Metric = Metric.Cosine }))
+        {
+            builder.Add("kettle", [0.9f, 0.1f, 0.0f], [79.0, new[] { "sale" }]);
+            builder.Add("teapot", [0.8f, 0.3f, 0.1f], [24.5, new[] { "sale", "gift" }]);
+            builder.Add("scarf", [0.0f, 0.2f, 0.9f], [19.0, new[] { "new" }]);
+            builder.Complete();
+        }
+
+        using var index = JagIndex.Open(path); // Read-only, and safe for any number of threads.
+        var filter = Filter.Field("price").LessThan(50) & Filter.Parse("tags CONTAINS 'sale'");
+        var hits = index.Search([1, 0, 0], k: 10, filter).Hits; // The teapot, at distance 0.07.
+
+        Assert.Equal("teapot", Assert.Single(hits).Id);
+        Assert.Equal(1 - (0.8 / Math.Sqrt(0.64 + 0.09 + 0.01)), hits[0].Distance, tolerance: 1e-6);
+    }
+
+    private static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(ReadmeTests).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    private static string WithoutIndents(string code) =>
+        string.Join('\n', code.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
+
+    [GeneratedRegex("```csharp(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex CSharpBlock();
+}
