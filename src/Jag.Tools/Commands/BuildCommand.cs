@@ -84,7 +84,8 @@ internal sealed class BuildCommand(Terminal terminal)
             + $"{Units.Bytes(info.FileBytes)}, of which {Units.Bytes(info.HotBytes)} should fit in memory."));
         if (options.Shard is not null)
         {
-            terminal.Note($"Once every shard is built: jag build --manifest --shards {options.Shards} --out {Shell.Quote(path)}");
+            var join = $"jag build --manifest --shards {options.Shards} --out {Shell.Quote(path)}";
+            terminal.Note($"Once every shard is built: {join}");
         }
     }
 
@@ -125,7 +126,7 @@ internal sealed class BuildCommand(Terminal terminal)
         var schema = data.Schema;
         var rows = data.Rows is { } count ? $"{Count(count)} x " : "";
         terminal.Out.WriteLine($"Vectors: {rows}{schema.Dimensions} {CommonOptions.Name(schema.VectorType)}");
-        terminal.Out.WriteLine(SafeText.Line($"Ids: {(data.IdColumn is { } id ? $"the column '{id}'" : "row numbers")}"));
+        terminal.Out.WriteLine($"Ids: {(data.IdColumn is { } id ? $"the column {Excerpt.Of(id)}" : "row numbers")}");
         if (schema.Fields.Count > 0)
         {
             var table = new TextTable("field", "type");

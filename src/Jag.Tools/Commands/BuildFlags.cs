@@ -45,7 +45,8 @@ internal sealed partial class BuildFlags
     private readonly Option<BuildMethod?> _method = CommonOptions.Choice<BuildMethod>(
         "--method", "How edges are found: from nearby cells, the default, or by the paper's insertion.");
 
-    private readonly Option<int?> _threads = CommonOptions.Threads("How many threads build. The default is every core.");
+    private readonly Option<int?> _threads = CommonOptions.Threads(
+        "How many threads build. The default is every core.");
 
     private readonly Option<string> _memory = new("--memory")
     {
@@ -94,8 +95,8 @@ internal sealed partial class BuildFlags
                 ',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries),
             Variant = variant,
             Degree = parsed.GetValue(_degree),
-            Thresholds = ParseList(thresholds, 1, "--thresholds takes 'auto' or quantiles such as 100%,1%,0 or 1,0.01,0"),
-            Weights = ParseList(weights, double.MaxValue, "--weights takes 'auto' or numbers from 0 up, such as 0,1,10"),
+            Thresholds = ParseList(thresholds, 1, "--thresholds takes 'auto' or a list like 100%,1%,0 or 1,0.01,0"),
+            Weights = ParseList(weights, double.MaxValue, "--weights takes 'auto' or a list like 0,1,10"),
             Trial = (thresholds ?? weights) == Auto,
             Alpha = parsed.GetValue(_alpha) ?? defaults.Alpha,
             Seed = parsed.GetValue(_seed) ?? defaults.Seed,

@@ -34,7 +34,8 @@ internal sealed class CsvRowWriter : RecordWriter
 
     private static string Text(string text)
     {
-        var guard = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..] ? "'" : "";
+        var mayRun = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
+        var guard = mayRun ? "'" : "";
         return $"\"{guard}{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
     }
 

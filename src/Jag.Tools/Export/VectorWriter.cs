@@ -5,7 +5,7 @@ using Jag.Tools.Import.Vectors;
 
 namespace Jag.Tools.Export;
 
-/// <summary>Writes vectors as <c>.npy</c>, as one of the big-ann family, or as <c>.fvecs</c> or <c>.bvecs</c>.</summary>
+/// <summary>Writes vectors as <c>.npy</c>, the big-ann family, <c>.fvecs</c> or <c>.bvecs</c>.</summary>
 internal sealed class VectorWriter : RecordWriter
 {
     private const int NpyAlignment = 64;

@@ -41,7 +41,8 @@ internal sealed class DataSet : IDisposable
 
             Rows = _vectors.Rows ?? (_attributes is { SpareRows: 0 } ? _attributes.Rows : null);
             CheckCounts();
-            Schema = new Schema(_vectors.Dimensions, options.VectorType ?? _vectors.VectorType, _attributes?.Fields ?? []);
+            var vectorType = options.VectorType ?? _vectors.VectorType;
+            Schema = new Schema(_vectors.Dimensions, vectorType, _attributes?.Fields ?? []);
             (_vector, _values) = (new float[Schema.Dimensions], new FieldValue[Schema.Fields.Count]);
         }
         catch
@@ -117,7 +118,7 @@ internal sealed class DataSet : IDisposable
         _files.AddRange(files);
         return _files.Count(file => file.IsStandardInput) <= 1
             ? files
-            : throw new InputException("Standard input can be given only once. If it holds the vectors too, use --input -.");
+            : throw new InputException("Standard input can be given only once. If it holds everything, use --input -.");
     }
 
     private void CheckCounts()

@@ -42,7 +42,8 @@ public sealed class CsvTests : ImportTest
 
     [Theory]
     [MemberData(nameof(Spellings))]
-    public void A_file_as_people_save_it_reads_like_the_clean_one(string name, string text) => AssertClean(Load(name, text, 2));
+    public void A_file_as_people_save_it_reads_like_the_clean_one(string name, string text) =>
+        AssertClean(Load(name, text, 2));
 
     [Theory]
     [InlineData("utf-8", true)]
@@ -65,7 +66,8 @@ public sealed class CsvTests : ImportTest
         var content = cyrillic.GetBytes("city\nМосква\n");
 
         AssertRefused(() => Load("a.csv", content, 1), "line 2", "--encoding");
-        Load("a.csv", content, 1, Defaults with { Encoding = cyrillic }).AssertColumn("city", FieldType.Keyword, "Москва");
+        Load("a.csv", content, 1, Defaults with { Encoding = cyrillic })
+            .AssertColumn("city", FieldType.Keyword, "Москва");
     }
 
     [Fact]
@@ -94,7 +96,8 @@ public sealed class CsvTests : ImportTest
 
         AssertRefused(() => Load("a.csv", Text, 2), "a.csv, line 3", "--blank-lines skip", "--blank-lines keep");
         Load("a.csv", Text, 2, Defaults with { BlankLines = BlankLines.Skip }).AssertColumn("n", FieldType.Int, 1, 2);
-        Load("a.csv", Text, 3, Defaults with { BlankLines = BlankLines.Keep }).AssertColumn("n", FieldType.Int, 1, default, 2);
+        Load("a.csv", Text, 3, Defaults with { BlankLines = BlankLines.Keep })
+            .AssertColumn("n", FieldType.Int, 1, default, 2);
     }
 
     [Fact]
@@ -118,7 +121,8 @@ public sealed class CsvTests : ImportTest
 
     [Fact]
     public void Inch_marks_in_a_file_without_quoting_are_text() =>
-        Load("a.tsv", "n\tname\n1\t5\" disk\n2\t3\" disk\n", 2).AssertColumn("name", FieldType.Keyword, "5\" disk", "3\" disk");
+        Load("a.tsv", "n\tname\n1\t5\" disk\n2\t3\" disk\n", 2)
+            .AssertColumn("name", FieldType.Keyword, "5\" disk", "3\" disk");
 
     [Fact]
     public void A_single_column_is_not_split_at_its_tags() =>
@@ -130,7 +134,7 @@ public sealed class CsvTests : ImportTest
 
     [Fact]
     public void A_row_past_the_limit_is_refused() =>
-        AssertRefused(() => Load("a.csv", Encoding.ASCII.GetBytes($"a,b\n1,\"{new string('x', 17 << 20)}"), 1), "line 2", "limit");
+        AssertRefused(() => Load("a.csv", $"a,b\n1,\"{new string('x', 17 << 20)}", 1), "line 2", "limit");
 
     private static string Separated(char delimiter) =>
         Clean.Replace(NameCell, "NAME").Replace(',', delimiter).Replace("NAME", NameCell);

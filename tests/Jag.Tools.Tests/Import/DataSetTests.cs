@@ -50,7 +50,8 @@ public sealed class DataSetTests : ImportTest
 
     [Fact]
     public void Files_of_vectors_must_agree_in_length() =>
-        AssertRefused(() => Load([WriteVectors(1), Fixture("u1.npy")], [], Defaults), "u1.npy", "3 dimensions", "has 2");
+        AssertRefused(
+            () => Load([WriteVectors(1), Fixture("u1.npy")], [], Defaults), "u1.npy", "3 dimensions", "has 2");
 
     [Fact]
     public void Ids_beside_the_vectors_are_used_and_checked()
@@ -58,7 +59,8 @@ public sealed class DataSetTests : ImportTest
         string[] vectors = [Folder.Write("v.jsonl", Both)];
 
         Assert.Equal(["a", "b"], Load(vectors, [], Defaults).Ids);
-        AssertRefused(() => Load(vectors, [Folder.Write("a.csv", "id,n\nb,1\na,2\n")], Defaults), "line 2", "'a'", "'b'");
+        AssertRefused(
+            () => Load(vectors, [Folder.Write("a.csv", "id,n\nb,1\na,2\n")], Defaults), "line 2", "'a'", "'b'");
     }
 
     [Theory]
@@ -66,7 +68,8 @@ public sealed class DataSetTests : ImportTest
     [InlineData(4, "2 rows, but there are 4 vectors")]
     public void Counts_are_compared_even_when_the_vectors_do_not_state_theirs(int rows, string cause)
     {
-        var vectors = Folder.Write("a.fvecs.gz", Gzip([.. Enumerable.Repeat(Bytes(1, 0), rows).SelectMany(row => row)]));
+        var vectors = Folder.Write(
+            "a.fvecs.gz", Gzip([.. Enumerable.Repeat(Bytes(1, 0), rows).SelectMany(row => row)]));
 
         AssertRefused(() => Load([vectors], [Folder.Write("a.jsonl", "{}\n{}\n")], Defaults), "a.jsonl, line", cause);
     }

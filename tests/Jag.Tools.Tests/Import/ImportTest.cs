@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -10,7 +11,8 @@ namespace Jag.Tools.Tests.Import;
 public abstract class ImportTest : IDisposable
 {
     /// <summary>What the fixtures hold.</summary>
-    private protected static readonly float[][] Matrix = [[1, 8, 15], [22, 29, 36], [43, 50, 57], [64, 71, 78], [85, 92, 99]];
+    private protected static readonly float[][] Matrix =
+        [[1, 8, 15], [22, 29, 36], [43, 50, 57], [64, 71, 78], [85, 92, 99]];
 
     private protected TempFolder Folder { get; } = new();
 
@@ -44,10 +46,12 @@ public abstract class ImportTest : IDisposable
     private protected static void AssertRefused(Action action, params string[] words)
     {
         var message = Assert.Throws<InputException>(action).Message;
-        Assert.All(words, word => Assert.True(message.Contains(word, StringComparison.Ordinal), $"No {word}: {message}"));
+        Assert.All(
+            words, word => Assert.True(message.Contains(word, StringComparison.Ordinal), $"No {word}: {message}"));
     }
 
-    private protected static FieldValue Instant(string iso) => DateTimeOffset.Parse(iso, System.Globalization.CultureInfo.InvariantCulture);
+    private protected static FieldValue Instant(string iso) =>
+        DateTimeOffset.Parse(iso, CultureInfo.InvariantCulture);
 
     private protected static FieldValue Tags(params string[] tags) => tags;
 
@@ -59,7 +63,8 @@ public abstract class ImportTest : IDisposable
         {
             imported.Ids.Add(data.Id);
             imported.Vectors.Add(data.Vector.ToArray());
-            imported.Rows.Add([.. data.Values.ToArray().Select(v => v.Type == FieldType.Tags ? Tags([.. v.AsTags()]) : v)]);
+            imported.Rows.Add(
+                [.. data.Values.ToArray().Select(v => v.Type == FieldType.Tags ? Tags([.. v.AsTags()]) : v)]);
         }
 
         return imported;
@@ -78,7 +83,8 @@ public abstract class ImportTest : IDisposable
     private protected ImportOptions Declaring(string column, FieldType? type) =>
         Defaults with { ColumnTypes = new Dictionary<string, FieldType?> { [column] = type } };
 
-    private protected sealed record Imported(Schema Schema, List<string?> Ids, List<float[]> Vectors, List<FieldValue[]> Rows)
+    private protected sealed record Imported(
+        Schema Schema, List<string?> Ids, List<float[]> Vectors, List<FieldValue[]> Rows)
     {
         public IEnumerable<string> Names => Schema.Fields.Select(each => each.Name);
 

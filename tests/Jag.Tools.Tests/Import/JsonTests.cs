@@ -6,7 +6,9 @@ namespace Jag.Tools.Tests.Import;
 
 public sealed class JsonTests : ImportTest
 {
-    private const string First = """{"id":7,"name":"a\"}\u00e9","size":{"w":1,"box":{"h":2.5}},"tags":["x","y"]}""";
+    private const string FirstMembers =
+        """ "id":7,"name":"a\"}\u00e9","size":{"w":1,"box":{"h":2.5}},"tags":["x","y"]""";
+    private const string First = $"{{{FirstMembers}}}";
     private const string Second = """{"tags":[],"size":null,"name":"12","id":"b","late":true}""";
 
     [Theory]
@@ -15,7 +17,7 @@ public sealed class JsonTests : ImportTest
     [InlineData($"{First}\r{Second}")]
     [InlineData($"[{First},{Second}]")]
     [InlineData($"\n[\n  {First},\n\n  {Second},\n]\n")]
-    [InlineData($"{{\n\"id\":7,\"name\":\"a\\\"}}é\",\"size.w\":1,\"size.box.h\":2.5,\"tags\":[\"x\",\"y\"]\n}}\n{Second}")]
+    [InlineData($"{{\r\n  {FirstMembers}\r\n}}\r\n{Second}")]
     public void Lines_arrays_and_indented_objects_give_the_same_rows(string text)
     {
         var data = Load("a.json", text, 2);

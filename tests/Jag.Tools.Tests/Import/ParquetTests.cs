@@ -53,22 +53,24 @@ public sealed class ParquetTests : ImportTest
         var emb = new DataField<float>("element");
         var when = new DateTimeDataField("when", DateTimeFormat.Impala, isNullable: false);
         var start = new DateTime(2024, 3, 4, 5, 6, 7, DateTimeKind.Utc);
+        var days = Enumerable.Range(0, Rows).Select(i => start.AddDays(i)).ToArray();
         var values = Enumerable.Range(0, Rows * Dimensions).Select(i => (float)i).ToArray();
         await using (var stream = File.Create(Folder["a.parquet"]))
         {
-            await using var writer = await ParquetWriter.CreateAsync(new ParquetSchema(new ListField("emb", emb), when), stream);
+            var schema = new ParquetSchema(new ListField("emb", emb), when);
+            await using var writer = await ParquetWriter.CreateAsync(schema, stream);
             using var group = writer.CreateRowGroup();
             var present = Array.ConvertAll(values, _ => emb.MaxDefinitionLevel);
             var repeats = Array.ConvertAll(values, i => i % Dimensions == 0 ? 0 : 1);
             await group.WriteAllPartsAsync<float>(emb, values, present, repeats, CancellationToken.None);
-            await group.WriteAsync<DateTime>(when, Enumerable.Range(0, Rows).Select(i => start.AddDays(i)).ToArray().AsMemory());
+            await group.WriteAsync<DateTime>(when, days.AsMemory());
         }
 
         var data = Load([], [Folder["a.parquet"]], Defaults);
 
         Assert.True(values.SequenceEqual(data.Vectors.SelectMany(vector => vector)));
         data.AssertColumn(
-            "when", FieldType.Timestamp, [.. Enumerable.Range(0, Rows).Select(i => (FieldValue)new DateTimeOffset(start.AddDays(i)))]);
+            "when", FieldType.Timestamp, Array.ConvertAll(days, day => (FieldValue)new DateTimeOffset(day)));
     }
 
     [Fact]

@@ -13,6 +13,9 @@ public sealed class TypeInferenceTests : ImportTest
     [InlineData("1", "2", "1e999")]
     [InlineData("NA", "DE", "NO")]
     [InlineData("F", "F", "F")]
+    [InlineData("(1)", "(2)", "3-")]
+    [InlineData("1", "--2", "+-3")]
+    [InlineData("1", "e5", ".")]
     [InlineData("1.2.10", "1.3.11", "2024.1.3")]
     [InlineData("2024-02-28", "2024-02-29", "2024-02-30")]
     [InlineData("13/01/2024", "01/13/2024", "01/01/2024")]
@@ -55,8 +58,22 @@ public sealed class TypeInferenceTests : ImportTest
     }
 
     [Fact]
+    public void One_odd_cell_above_numbers_is_pointed_out()
+    {
+        Column(Defaults, "#DIV/0!", "1", "2").AssertColumn("x", FieldType.Keyword, "#DIV/0!", "1", "2");
+
+        Assert.Contains("line 2: '#DIV/0!'", Assert.Single(Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Amounts_below_zero_are_read_as_accountants_write_them() =>
+        Column(Defaults, "(1.50)", "2.50-", "\u22123.5", "+4.5")
+            .AssertColumn("x", FieldType.Float, -1.5, -2.5, -3.5, 4.5);
+
+    [Fact]
     public void Words_for_no_value_are_null_among_numbers() =>
-        Column(Defaults, "NA", "1", "NULL", "#N/A", @"\N").AssertColumn("x", FieldType.Int, default, 1, default, default, default);
+        Column(Defaults, "NA", "1", "NULL", "#N/A", @"\N")
+            .AssertColumn("x", FieldType.Int, default, 1, default, default, default);
 
     [Theory]
     [InlineData("2024-03-24T17:06:07Z")]
@@ -76,7 +93,8 @@ public sealed class TypeInferenceTests : ImportTest
     [Fact]
     public void Times_keep_their_nanoseconds_to_both_ends_of_long()
     {
-        string[] cells = ["1970-01-01T00:00:00.000000001Z", "2262-04-11T23:47:16.854775807Z", "1677-09-21T00:12:43.145224192Z"];
+        string[] cells =
+            ["1970-01-01T00:00:00.000000001Z", "2262-04-11T23:47:16.854775807Z", "1677-09-21T00:12:43.145224192Z"];
         var expected = Array.ConvertAll([1, long.MaxValue, long.MinValue], FieldValue.FromUnixNanoseconds);
 
         Column(Defaults, cells).AssertColumn("x", FieldType.Timestamp, expected);
@@ -100,7 +118,8 @@ public sealed class TypeInferenceTests : ImportTest
     {
         AssertRefused(() => Column(Defaults, "1.234", "5"), "line 2", "'1.234'", "--decimal");
         AssertRefused(() => Load("a.csv", "x,y\n\"3,17\",a\n", 1), "'3,17'", "--decimal");
-        Column(Defaults with { DecimalMark = DecimalMark.Comma }, "1.234", "5").AssertColumn("x", FieldType.Int, 1234, 5);
+        Column(Defaults with { DecimalMark = DecimalMark.Comma }, "1.234", "5")
+            .AssertColumn("x", FieldType.Int, 1234, 5);
         Column(Defaults, "1.234", "0.5").AssertColumn("x", FieldType.Float, 1.234, 0.5);
         Load("a.csv", "x;y\n1.234;0,5\n", 1).AssertColumn("x", FieldType.Int, 1234);
         Load("a.csv", "x,y\n1.234,a\n", 1).AssertColumn("x", FieldType.Float, 1.234);
@@ -132,7 +151,8 @@ public sealed class TypeInferenceTests : ImportTest
         Column(Declaring("x", FieldType.Int), "007", "3.0").AssertColumn("x", FieldType.Int, 7, 3);
         Column(Declaring("x", FieldType.Keyword), "1.50", "2").AssertColumn("x", FieldType.Keyword, "1.50", "2");
         Column(Declaring("x", FieldType.Bool), "1", "no").AssertColumn("x", FieldType.Bool, true, false);
-        Column(Declaring("x", FieldType.Tags), "a | b", "5").AssertColumn("x", FieldType.Tags, Tags("a", "b"), Tags("5"));
+        Column(Declaring("x", FieldType.Tags), "a | b", "5")
+            .AssertColumn("x", FieldType.Tags, Tags("a", "b"), Tags("5"));
         JsonColumn(Declaring("x", FieldType.Float), "\"1.5\"", "2").AssertColumn("x", FieldType.Float, 1.5, 2.0);
         Assert.Equal(["y"], Column(Declaring("x", null), "1").Names);
     }

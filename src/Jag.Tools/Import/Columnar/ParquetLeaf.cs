@@ -63,7 +63,7 @@ internal abstract class ParquetLeaf(ParquetMeaning meaning) : IDisposable
         var most = Field.MaxRepetitionLevel == 0 ? group.RowCount : group.RowCount * Limits.MaxRecordBytes;
         if (count < group.RowCount || count > Math.Min(most, Array.MaxLength))
         {
-            throw file.Error($"{Excerpt.Of($"{Field.Path}")} claims {count} values in a group of {group.RowCount} rows.");
+            throw file.Error($"{Excerpt.Of(Field.Path.FirstPart!)} claims {count} values in {group.RowCount} rows.");
         }
 
         (_entries, _entry, _value) = ((int)count, 0, 0);
@@ -132,9 +132,9 @@ internal abstract class ParquetLeaf(ParquetMeaning meaning) : IDisposable
 
         protected override void LoadValues(ParquetRowGroupReader group, int count, string folder)
         {
-            _values = default;
             _values = Reserve(count, folder);
-            group.ReadRawAsync(Field, _values, OrNull(_definitions), OrNull(_repetitions)).AsTask().GetAwaiter().GetResult();
+            var reading = group.ReadRawAsync(Field, _values, OrNull(_definitions), OrNull(_repetitions));
+            reading.AsTask().GetAwaiter().GetResult();
         }
 
         protected override void Write(Utf8JsonWriter json, int value) => write(json, _values.Span[value]);

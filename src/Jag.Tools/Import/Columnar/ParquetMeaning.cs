@@ -84,7 +84,8 @@ internal sealed class ParquetMeaning
 
     public FieldType FieldType { get; }
 
-    public static float HalfOf(ReadOnlyMemory<byte> stored) => (float)BinaryPrimitives.ReadHalfLittleEndian(stored.Span);
+    public static float HalfOf(ReadOnlyMemory<byte> stored) =>
+        (float)BinaryPrimitives.ReadHalfLittleEndian(stored.Span);
 
     /// <summary>NaN is how pandas says "no value".</summary>
     public static void WriteReal<T>(Utf8JsonWriter json, T value)
@@ -100,7 +101,8 @@ internal sealed class ParquetMeaning
             "a value is infinite, and a float field holds finite numbers. --column NAME:skip leaves a column out."));
     }
 
-    public void Write(Utf8JsonWriter json, int value) => Write(json, _kind == Kind.Unsigned ? (uint)value : (long)value);
+    public void Write(Utf8JsonWriter json, int value) =>
+        Write(json, _kind == Kind.Unsigned ? (uint)value : (long)value);
 
     public void Write(Utf8JsonWriter json, long value)
     {
@@ -160,5 +162,5 @@ internal sealed class ParquetMeaning
             "a time lies outside the years 1678 to 2261. --column NAME:skip leaves a column out."));
 
     private void WriteDecimal(Utf8JsonWriter json, BigInteger unscaled) => json.WriteRawValue(
-        _scale == 0 ? FormattableString.Invariant($"{unscaled}") : FormattableString.Invariant($"{unscaled}e{-_scale}"));
+        FormattableString.Invariant($"{unscaled}{(_scale == 0 ? "" : $"e-{_scale}")}"));
 }

@@ -90,7 +90,8 @@ internal sealed class ParquetNode
         {
             // Old writers repeat the item itself; the standard form wraps it in a group.
             var repeated = Children[0];
-            var isWrapper = repeated.Children.Count == 1 && repeated.Name != "array" && repeated.Name != $"{Name}_tuple";
+            var isWrapper = repeated.Children.Count == 1
+                && repeated.Name != "array" && repeated.Name != $"{Name}_tuple";
             repeated.WriteList(json, isWrapper ? repeated.Children[0] : repeated);
         }
         else if (IsMap)

@@ -18,7 +18,9 @@ internal static class OutputPath
         }
 
         var folder = Path.GetDirectoryName(fullPath)!;
-        return Directory.Exists(folder) ? folder : throw new InputException($"{flag} {path}: its folder does not exist.");
+        return Directory.Exists(folder)
+            ? folder
+            : throw new InputException($"{flag} {path}: its folder does not exist.");
     }
 
     private static string Resolve(string path) =>

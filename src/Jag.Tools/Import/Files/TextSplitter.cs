@@ -3,7 +3,7 @@ using System.IO.Pipelines;
 
 namespace Jag.Tools.Import.Files;
 
-/// <summary>Cuts a text file into lines, or into JSON values, and counts its lines. Each byte is scanned once.</summary>
+/// <summary>Cuts a text file into lines or JSON values, in one scan, and counts its lines.</summary>
 internal sealed class TextSplitter(InputFile file) : IDisposable
 {
     /// <summary>Twice the limit on a row's attributes, which leaves room for escapes and a vector.</summary>

@@ -25,7 +25,7 @@ internal sealed class Column(string name, int index, ColumnRole role)
 
     public ColumnRole Role => role;
 
-    /// <summary>Whether it is worth a field only if some row gives it a value: an object, or an unnamed column.</summary>
+    /// <summary>Whether it is a field only if some row gives it a value: an object, or an unnamed column.</summary>
     public bool IsIncidental { get; set; }
 
     /// <summary>The type that the file itself declares, which counts when no row has a value.</summary>

@@ -25,7 +25,7 @@ internal sealed class ColumnSet(Func<string, ColumnRole> roleOf)
         {
             throw new RowException(
                 $"{Excerpt.Of(name)} passes the limit of {Limits.MaxFields} fields, with names of up to "
-                + $"{Limits.MaxKeywordBytes} bytes. If an object's keys are data, keep it whole: --column NAME:stored.");
+                + $"{Limits.MaxKeywordBytes} bytes. If an object's keys are data, give --column NAME:stored.");
         }
 
         var column = new Column(name, _columns.Count, roleOf(name));

@@ -29,7 +29,7 @@ internal sealed partial record CsvDialect(char Delimiter, int HeaderLine, bool Q
         if (best.Records is [var top, ..] && top.Line < headerLine)
         {
             file.Options.Warn(
-                $"{file.Name}: the header is taken from line {headerLine}, below a title. --header-line names another.");
+                $"{file.Name}: line {headerLine} is taken as the header, below a title. --header-line names another.");
         }
 
         // Marks that never open a cell, as in 5" disk, are ordinary characters.

@@ -146,7 +146,9 @@ internal sealed class CsvReader : TableReader
             var name = Unquote(cells[i].Span).Trim().TrimStart('\uFEFF').ToString();
             var column = _columns.GetOrAdd(name.Length > 0 ? name : $"column{i + 1}");
             column.IsIncidental = name.Length == 0;
-            header.Add(names.Add(column.Name) ? column : throw new RowException($"two columns are named {Excerpt.Of(name)}."));
+            header.Add(names.Add(column.Name)
+                ? column
+                : throw new RowException($"two columns are named {Excerpt.Of(name)}."));
         }
 
         if (_file.Options.HeaderLine is null && names.All(n => double.TryParse(n, CultureInfo.InvariantCulture, out _)))

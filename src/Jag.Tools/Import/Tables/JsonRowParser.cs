@@ -16,7 +16,8 @@ internal sealed class JsonRowParser(ColumnSet columns)
     private long[] _lastRow = [];
     private long _rowNumber;
 
-    public static RowException NotAnObject() => new("a row must be a JSON object, as in {\"id\": \"a\", \"price\": 5}.");
+    public static RowException NotAnObject() =>
+        new("a row must be a JSON object, as in {\"id\": \"a\", \"price\": 5}.");
 
     /// <summary>Parses valid UTF-8 into an empty row, so that an offset in one is an offset in the other.</summary>
     public void Parse(ReadOnlySpan<byte> json, SourceRow row)
@@ -208,7 +209,7 @@ internal sealed class JsonRowParser(ColumnSet columns)
         return key;
     }
 
-    /// <summary>A key of some object in the rows, with the keys that came after it and first within it last time.</summary>
+    /// <summary>A key of an object, with the keys that last came after it and first within it.</summary>
     private sealed class Key(byte[] utf8, Column column)
     {
         public Key? Next;

@@ -12,7 +12,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
     private readonly SourceRow _noValues = new();
     private TableReader _reader = TableReader.Open(files[0], columns);
     private int _file;
-    private long _position;
+    private long? _position;
 
     /// <summary>Empty rows that come before the row already read into <see cref="_row"/>.</summary>
     private long _emptyRowsDue;
@@ -22,7 +22,8 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
     public TableReader Reader => _reader;
 
     /// <summary>The file and the line or row last read, for messages.</summary>
-    public string Place => $"{files[_file].Name}, {_reader.Unit} {_position - _emptyRowsDue}";
+    public string Place =>
+        _position is null ? files[_file].Name : $"{files[_file].Name}, {_reader.Unit} {_position - _emptyRowsDue}";
 
     /// <summary>Empty rows at the very end. They are rows only as far as there are vectors for them.</summary>
     public long SpareRows { get; private set; }
@@ -48,7 +49,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
             }
 
             _reader.Dispose();
-            (_reader, _position) = (TableReader.Open(files[++_file], columns), 0);
+            (_reader, _position) = (TableReader.Open(files[++_file], columns), null);
         }
 
         return true;

@@ -21,7 +21,8 @@ internal abstract class TableReader : IDisposable
     private const int SniffBytes = 4096;
 
     /// <summary>The names that <c>--attributes-format</c> takes.</summary>
-    public static IReadOnlyList<string> Formats { get; } = ["jsonl", "json", "csv", "tsv", "parquet", "spmat", "labels"];
+    public static IReadOnlyList<string> Formats { get; } =
+        ["jsonl", "json", "csv", "tsv", "parquet", "spmat", "labels"];
 
     /// <summary>Where the last row is in the file, counted in <see cref="Unit"/>s.</summary>
     public abstract long Position { get; }

@@ -2,7 +2,7 @@ using System.Buffers;
 
 namespace Jag.Tools.Import.Tables;
 
-/// <summary>A vector within one cell: <c>[0.5, 1]</c> as JSON and pgvector write it, or NumPy's <c>[0.5 1]</c>.</summary>
+/// <summary>A vector in one cell: <c>[0.5, 1]</c> as in JSON and pgvector, or NumPy's <c>[0.5 1]</c>.</summary>
 internal static class VectorText
 {
     private static readonly SearchValues<byte> ListCharacters = SearchValues.Create("0123456789+-.eE, \t\r\n"u8);

@@ -32,7 +32,9 @@ internal sealed class CellConverter(string name, ColumnFormat format, char tagSe
             case FieldType.Bool when cell.Kind == CellKind.Bool:
                 return text[0] == 't';
             default:
-                return ColumnProfile.IsMissing(cell.Kind, text) ? FieldValue.Null : Parse(cell.Kind, text.Trim((byte)' '));
+                return ColumnProfile.IsMissing(cell.Kind, text)
+                    ? FieldValue.Null
+                    : Parse(cell.Kind, text.Trim((byte)' '));
         }
     }
 
@@ -103,7 +105,8 @@ internal sealed class CellConverter(string name, ColumnFormat format, char tagSe
         return tags;
     }
 
-    private string[] ArrayOf(int count) => count < MaxReusedTags ? _arrays[count] ??= new string[count] : new string[count];
+    private string[] ArrayOf(int count) =>
+        count < MaxReusedTags ? _arrays[count] ??= new string[count] : new string[count];
 
     private RowException Mismatch(ReadOnlySpan<byte> text) =>
         new($"{Excerpt.Of(text)} in {Excerpt.Of(name)} is not of the type {TypeNames.Of(format.Type)}.");

@@ -8,6 +8,9 @@ internal sealed record Example(string Place, string Value);
 /// <summary>What all the cells of one column have in common, and the first cells that raise a doubt.</summary>
 internal sealed class ColumnProfile
 {
+    /// <summary>How many cells of a text column are tried as numbers, in case its first cell is the odd one.</summary>
+    private const int SampleCells = 100;
+
     private readonly StringCache _strings;
     private readonly byte _tagSeparator;
     private readonly bool _dateOrderGiven;
@@ -15,6 +18,8 @@ internal sealed class ColumnProfile
     private readonly HashSet<long> _numbers = [];
     private bool _hasTrue;
     private bool _hasFalse;
+    private int _sampledCells;
+    private int _sampledNumbers;
 
     public ColumnProfile(Column column, ImportOptions options, StringCache strings)
     {
@@ -56,8 +61,11 @@ internal sealed class ColumnProfile
 
     public bool HasBothTruths => _hasTrue && _hasFalse;
 
-    /// <summary>The cell that left text as the only reading, after cells that were something else.</summary>
-    public Example? Widened { get; private set; }
+    /// <summary>The cell that left text as the only reading.</summary>
+    public Example? FirstText { get; private set; }
+
+    /// <summary>Whether most of the cells after <see cref="FirstText"/> spell numbers.</summary>
+    public bool IsMostlyNumbers => 2 * _sampledNumbers > _sampledCells;
 
     /// <summary>The first number with a point or a comma in a CSV cell, and that file's delimiter.</summary>
     public (Example Cell, char? Delimiter)? Marked { get; private set; }
@@ -100,6 +108,11 @@ internal sealed class ColumnProfile
         {
             Narrow(ReadingsOf(cell.Kind, text, table), text, table);
         }
+        else if (Possible == Readings.None && _sampledCells < SampleCells)
+        {
+            _sampledCells++;
+            _sampledNumbers += NumberText.TryParse(text, DecimalMark.Point, declared: false, out _) ? 1 : 0;
+        }
     }
 
     /// <summary>Whether a cell means "no value" in a column that is not text.</summary>
@@ -119,11 +132,12 @@ internal sealed class ColumnProfile
         {
             var likeOthers = readings == Readings.None ? "" : ", or not spelled like the rows before it";
             throw table.Error(
-                $"{Excerpt.Of(text)} in {Excerpt.Of(Column.Name)} is not of the type {TypeNames.Of(type)}{likeOthers}.");
+                $"{Excerpt.Of(text)} in {Excerpt.Of(Column.Name)} is not of the type {TypeNames.Of(type)}"
+                + $"{likeOthers}.");
         }
-        else if (HasTypedCells)
+        else
         {
-            Widened = Point(text, table);
+            FirstText = Point(text, table);
         }
     }
 

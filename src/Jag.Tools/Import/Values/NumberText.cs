@@ -53,10 +53,9 @@ internal static class NumberText
         }
 
         Span<byte> plain = stackalloc byte[text.Length + 1];
-        var signBytes = text.StartsWith("\u2212"u8) ? 3 : text[0] is (byte)'-' or (byte)'+' ? 1 : 0;
         var hasPlus = text[0] == '+';
-        plain[0] = signBytes == 0 || hasPlus ? (byte)'+' : (byte)'-';
-        text = text[signBytes..];
+        text = text[(hasPlus ? 1 : 0)..];
+        plain[0] = !hasPlus && TakeMinus(ref text) ? (byte)'-' : (byte)'+';
 
         var digits = TakeWholePart(ref text, mark == DecimalMark.Point ? (byte)',' : (byte)'.', plain[1..]);
         var isCode = (digits > 1 && plain[1] == '0') || (hasPlus && text.IsEmpty && digits > MaxSignedDigits);
@@ -78,6 +77,21 @@ internal static class NumberText
         }
 
         return TryParsePlain(plain[..(1 + digits + text.Length)], out number);
+    }
+
+    /// <summary>Accountants write -1.50 as (1.50) or 1.50-. Without a fraction, (1) is a footnote.</summary>
+    private static bool TakeMinus(ref ReadOnlySpan<byte> text)
+    {
+        var (length, isAmount) = (text.Length, text.ContainsAny((byte)'.', (byte)','));
+        text = text switch
+        {
+            [(byte)'-', .. var rest] => rest,
+            [0xE2, 0x88, 0x92, .. var rest] => rest,
+            [(byte)'(', .. var rest, (byte)')'] when isAmount => rest,
+            [.. var rest, (byte)'-'] when isAmount => rest,
+            _ => text,
+        };
+        return text.Length < length;
     }
 
     /// <summary>Moves the digits before the fraction. Returns their count, or -1 unless groups are threes.</summary>

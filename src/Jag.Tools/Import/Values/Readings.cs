@@ -1,6 +1,6 @@
 namespace Jag.Tools.Import.Values;
 
-/// <summary>The ways in which a cell can be read, besides as text. A column's are those that all its cells share.</summary>
+/// <summary>How a cell can be read, besides as text. A column's readings are those that all its cells share.</summary>
 [Flags]
 internal enum Readings
 {

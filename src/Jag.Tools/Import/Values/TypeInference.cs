@@ -8,7 +8,7 @@ namespace Jag.Tools.Import.Values;
 internal sealed record ColumnFormat(
     FieldType Type, DecimalMark Mark = DecimalMark.Point, DateOrder Order = DateOrder.Dmy, bool SplitsText = false);
 
-/// <summary>Decides each column's type from its profile. Where two readings remain, it asks instead of guessing.</summary>
+/// <summary>Decides each column's type from its profile. Where two readings remain, it asks.</summary>
 internal sealed class TypeInference(IReadOnlyList<ColumnProfile> profiles, ImportOptions options)
 {
     public ColumnFormat Decide(ColumnProfile profile)
@@ -66,9 +66,11 @@ internal sealed class TypeInference(IReadOnlyList<ColumnProfile> profiles, Impor
                 $"{separated.Place}: {separated.Value} in {NameOf(profile)} is kept as one text. "
                 + $"{Flag(profile, FieldType.Tags)} splits it.");
         }
-        else if (profile.Widened is { } cell)
+        else if (profile.FirstText is { } cell && (profile.HasTypedCells || profile.IsMostlyNumbers))
         {
-            options.Warn($"{cell.Place}: {cell.Value} is unlike the rows before it, so {NameOf(profile)} is text.");
+            options.Warn(
+                $"{cell.Place}: {cell.Value} makes all of {NameOf(profile)} text, which has no order to filter by. "
+                + "--column sets a type.");
         }
 
         return new ColumnFormat(FieldType.Keyword);
@@ -89,7 +91,8 @@ internal sealed class TypeInference(IReadOnlyList<ColumnProfile> profiles, Impor
 
         if (profile.HasFractions)
         {
-            throw Unclear(cell, profile, $"would be rounded, as other rows have fractions. Give {Flag(profile, FieldType.Float)}");
+            var flag = Flag(profile, FieldType.Float);
+            throw Unclear(cell, profile, $"would be rounded, as other rows have fractions. Give {flag}");
         }
 
         options.Warn($"{NameOf(profile)} holds whole numbers beyond 64 bits, so it is text.");

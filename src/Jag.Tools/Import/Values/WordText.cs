@@ -31,7 +31,8 @@ internal static class WordText
     {
         Span<char> word = stackalloc char[MaxWordBytes];
         return text.IsEmpty
-            || Lower(text, word) is "na" or "n/a" or "#n/a" or "<na>" or "nan" or "nat" or "null" or "none" or "\\n" or "-";
+            || Lower(text, word)
+                is "na" or "n/a" or "#n/a" or "<na>" or "nan" or "nat" or "null" or "none" or "\\n" or "-";
     }
 
     private static ReadOnlySpan<char> Lower(ReadOnlySpan<byte> text, Span<char> word) =>

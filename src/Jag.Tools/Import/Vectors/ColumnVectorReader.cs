@@ -38,7 +38,7 @@ internal sealed class ColumnVectorReader : VectorReader
             ? Encoding.UTF8.GetString(_table.Row[cell.Text])
             : null;
 
-    /// <summary>The one column of the first row that is a list of numbers; of several, the one with fractions.</summary>
+    /// <summary>The first row's one list of numbers, or of several the one with fractions.</summary>
     public static string FindColumn(InputFile file)
     {
         var columns = new ColumnSet(_ => ColumnRole.Value);
