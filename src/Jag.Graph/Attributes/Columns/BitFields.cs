@@ -1,0 +1,26 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace Jag.Attributes.Columns;
+
+/// <summary>Scattered bits of a key.</summary>
+internal static class BitFields
+{
+    /// <summary>The bits of a value that a mask selects, moved together at the low end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Extract(uint value, uint mask)
+    {
+        if (Bmi2.IsSupported)
+        {
+            return Bmi2.ParallelBitExtract(value, mask);
+        }
+
+        uint extracted = 0;
+        for (int place = 0; mask != 0; mask &= mask - 1, place++)
+        {
+            extracted |= ((value & mask & ~(mask - 1)) != 0 ? 1u : 0) << place;
+        }
+
+        return extracted;
+    }
+}

@@ -1,0 +1,62 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Jag.Attributes.Columns;
+
+/// <summary>Keys side by side in SIMD registers, so that a test of keys is written once for every processor.</summary>
+internal unsafe interface ILanes<TSelf>
+    where TSelf : struct, ILanes<TSelf>
+{
+    /// <summary>How many keys; a multiple of eight, so that they start on a byte however they are packed.</summary>
+    static abstract int Count { get; }
+
+    static abstract TSelf operator &(TSelf left, TSelf right);
+
+    static abstract TSelf operator ^(TSelf left, TSelf right);
+
+    static abstract TSelf operator +(TSelf left, TSelf right);
+
+    static abstract TSelf operator -(TSelf left, TSelf right);
+
+    static abstract TSelf operator *(TSelf left, TSelf right);
+
+    static abstract TSelf operator >>(TSelf value, int shift);
+
+    static abstract TSelf All(uint value);
+
+    /// <summary>Spreads packed keys over the lanes. It reads at most 64 bytes.</summary>
+    static abstract TSelf Unpack(byte* packed, PackedLayout layout);
+
+    static abstract TSelf Load(ReadOnlySpan<uint> values);
+
+    static abstract void Store(TSelf value, Span<uint> destination);
+
+    static abstract TSelf Min(TSelf left, TSelf right);
+
+    static abstract TSelf Max(TSelf left, TSelf right);
+
+    /// <summary>Replaces each byte, which must be under 16, by that entry of the table.</summary>
+    static abstract TSelf LookUpBytes(Vector128<byte> table, TSelf indexes);
+
+    /// <summary>A bit for each lane where the two are equal.</summary>
+    static abstract ulong Equal(TSelf left, TSelf right);
+
+    /// <summary>A bit for each lane where the left is at most the right.</summary>
+    static abstract ulong AtMost(TSelf left, TSelf right);
+}
+
+/// <summary>What can be built from <see cref="ILanes{TSelf}"/>.</summary>
+internal static class Lanes
+{
+    /// <summary>Counts each lane's bits by nibbles, since .NET has no vector population count.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes PopCount<TLanes>(TLanes value)
+        where TLanes : struct, ILanes<TLanes>
+    {
+        var bitsOfNibble = Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+        var nibbles = TLanes.All(0x0F0F0F0F);
+        var bitsOfBytes = TLanes.LookUpBytes(bitsOfNibble, value & nibbles)
+            + TLanes.LookUpBytes(bitsOfNibble, (value >> 4) & nibbles);
+        return (bitsOfBytes * TLanes.All(0x01010101)) >> 24;
+    }
+}

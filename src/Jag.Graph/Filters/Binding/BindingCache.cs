@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using Jag.Attributes;
+
+namespace Jag.Filters.Binding;
+
+/// <summary>
+/// Binds filters to one file. The work is kept in the filter, as a chain with a link for each open file that it has
+/// met, so it goes when the filter does, and threads share nothing that they write.
+/// </summary>
+internal sealed class BindingCache(ColumnSet columns)
+{
+    private readonly BoundFilter _everything = new(Constant.True, columns.Rows.Count);
+    private readonly Owner _owner = new();
+
+    // A set of ids is costly to resolve, and is often combined with a new condition for each search.
+    private readonly ConditionalWeakTable<string[], KeySet> _nodesOfIds = [];
+
+    public BoundFilter Bind(Filter? filter)
+    {
+        if (filter is null)
+        {
+            return _everything;
+        }
+
+        var first = (Link?)filter.Bindings;
+        bool anyClosed = false;
+        for (var link = first; link is not null; link = link.Next)
+        {
+            if (link.Owner == _owner)
+            {
+                return link.Bound;
+            }
+
+            anyClosed |= link.Owner.IsClosed;
+        }
+
+        // Two threads may race here. The loser's link is dropped, and it binds again next time.
+        var bound = new BoundFilter(new FilterBinder(columns, _nodesOfIds).Bind(filter.Root), columns.Rows.Count);
+        filter.Bindings = new Link(_owner, bound, anyClosed ? OpenLinks(first) : first);
+        return bound;
+    }
+
+    /// <summary>Lets each filter drop its link to this file when it is next bound to another.</summary>
+    public void Close()
+    {
+        _owner.IsClosed = true;
+        _nodesOfIds.Clear();
+    }
+
+    private static Link? OpenLinks(Link? link)
+    {
+        Link? open = null;
+        for (; link is not null; link = link.Next)
+        {
+            open = link.Owner.IsClosed ? open : new Link(link.Owner, link.Bound, open);
+        }
+
+        return open;
+    }
+
+    private sealed class Owner
+    {
+        public bool IsClosed { get; set; }
+    }
+
+    private sealed record Link(Owner Owner, BoundFilter Bound, Link? Next);
+}

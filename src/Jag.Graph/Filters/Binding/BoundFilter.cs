@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+using Jag.Attributes.Columns;
+
+namespace Jag.Filters.Binding;
+
+/// <summary>A filter prepared for the columns of one file. It is immutable, and serves any number of threads.</summary>
+internal sealed class BoundFilter
+{
+    private const int NodesBetweenCancellations = NodeBits.MaxWords * 64;
+
+    private readonly Condition _root;
+    private readonly int _nodes;
+    private readonly bool _listsByPostings;
+
+    public BoundFilter(Condition root, int nodes)
+    {
+        _root = root;
+        _nodes = nodes;
+        var sample = new RowSample(nodes);
+        var outlook = root.Assess(sample);
+        double matches = root is Junction && outlook.IsSampled
+            ? root.CheckAgainst(sample, outlook.Matches)
+            : outlook.Matches;
+        MatchesAll = root == Constant.True;
+        EstimatedMatches = outlook.Matches == 0 ? 0 : Math.Clamp((long)Math.Round(matches), 1, nodes);
+        MatchNanosPerRow = outlook.ScanNanos + Costs.ScanOutput;
+        double scanNanos = (MatchNanosPerRow * nodes) + (Costs.Copy * matches);
+        _listsByPostings = outlook.ListNanos < scanNanos;
+        ListNanos = Math.Min(outlook.ListNanos, scanNanos);
+    }
+
+    /// <summary>Whether every row is known to match.</summary>
+    public bool MatchesAll { get; }
+
+    /// <summary>Exact for a test of one value or tag; 0 only when nothing can match.</summary>
+    public long EstimatedMatches { get; }
+
+    /// <summary>The modelled cost of <see cref="Match"/> for each row of its range.</summary>
+    public double MatchNanosPerRow { get; }
+
+    /// <summary>The modelled cost of <see cref="List"/>.</summary>
+    public double ListNanos { get; }
+
+    /// <summary>Appends the matching nodes of a range, ascending.</summary>
+    [SkipLocalsInit]
+    public void Match(int start, int count, List<int> matches, FilterScratch scratch)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)(uint)start + (uint)count, (ulong)_nodes);
+        Span<ulong> buffer = stackalloc ulong[NodeBits.MaxWords];
+        for (int end = start + count; start < end;)
+        {
+            int block = NodeBits.BlockStart(start);
+            var bits = NodeBits.Cover(start, end, buffer);
+            _root.Narrow(block, bits);
+            NodeBits.Append(bits, block, matches);
+            start = block + (bits.Length * 64);
+        }
+    }
+
+    /// <summary>Asks the processor for what <see cref="Match"/> will read first.</summary>
+    public void Prefetch(int start, int count) => _root.Prefetch(start, count);
+
+    /// <summary>Appends every matching node once, in any order, and returns how many rows it looked at.</summary>
+    public long List(List<int> matches, FilterScratch scratch, CancellationToken cancellation)
+    {
+        if (_listsByPostings)
+        {
+            return _root.List(matches, scratch, cancellation);
+        }
+
+        for (int start = 0; start < _nodes; start += NodesBetweenCancellations)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Match(start, Math.Min(NodesBetweenCancellations, _nodes - start), matches, scratch);
+        }
+
+        return _nodes;
+    }
+
+    /// <summary>Gives each node's <see cref="FilterDistance"/>.</summary>
+    public void Distances(ReadOnlySpan<int> nodes, Span<uint> distances, FilterScratch scratch)
+    {
+        for (int start = 0; start < nodes.Length; start += Condition.MaxBatch)
+        {
+            int count = Math.Min(Condition.MaxBatch, nodes.Length - start);
+            _root.Distances(nodes.Slice(start, count), distances.Slice(start, count));
+        }
+    }
+}

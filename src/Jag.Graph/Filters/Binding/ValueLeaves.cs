@@ -1,0 +1,120 @@
+using Jag.Attributes;
+using Jag.Attributes.Columns;
+
+namespace Jag.Filters.Binding;
+
+/// <summary>Binds a test of an int, float, timestamp or keyword field, as the keys for which it has an outcome.</summary>
+internal static class ValueLeaves
+{
+    private const uint FirstValue = ValueColumn.NullKey + 1;
+
+    public static Condition Bind(ValueColumn column, FieldNode leaf, bool outcome)
+    {
+        var keys = leaf switch
+        {
+            CompareNode { Value.IsNull: true } => KeySet.Empty,
+            CompareNode compare => Compare(column, compare, outcome ? compare.Comparison : compare.Comparison.Opposite()),
+            InNode list => In(column, list, outcome),
+            IsNullNode => outcome ? KeySet.Between(0, FirstValue) : KeySet.Between(FirstValue, column.LastKey + 1),
+            PrefixNode prefix when column.Keywords is not null => Prefix(column, prefix, outcome),
+            _ => throw BindErrors.WrongTest(leaf, column.Field.Type),
+        };
+        return ValueCondition.Create(column, keys);
+    }
+
+    private static KeySet Compare(ValueColumn column, CompareNode leaf, Comparison comparison)
+    {
+        var (equal, greater) = Locate(column, leaf, leaf.Value);
+        return comparison switch
+        {
+            Comparison.Equal => KeySet.Between(equal, greater),
+            Comparison.NotEqual => KeySet.Between(equal, greater).Complement(FirstValue, column.LastKey),
+            Comparison.Less => KeySet.Between(FirstValue, equal),
+            Comparison.LessOrEqual => KeySet.Between(FirstValue, greater),
+            Comparison.Greater => KeySet.Between(greater, column.LastKey + 1),
+            _ => KeySet.Between(equal, column.LastKey + 1),
+        };
+    }
+
+    private static KeySet In(ValueColumn column, InNode leaf, bool outcome)
+    {
+        var found = new KeyRange[leaf.Values.Length];
+        int count = 0;
+        bool anyNull = false;
+        foreach (var value in leaf.Values)
+        {
+            anyNull |= value.IsNull;
+            var (equal, greater) = value.IsNull ? default : Locate(column, leaf, value);
+            if (equal < greater)
+            {
+                found[count++] = new KeyRange(equal, equal);
+            }
+        }
+
+        // Nothing is in an empty list, not even null; and nothing is known to be outside a list that has a null.
+        var keys = KeySet.Of(found.AsSpan(0, count));
+        return outcome ? keys
+            : anyNull ? KeySet.Empty
+            : keys.Complement(leaf.Values.Length == 0 ? ValueColumn.NullKey : FirstValue, column.LastKey);
+    }
+
+    private static KeySet Prefix(ValueColumn column, PrefixNode leaf, bool outcome)
+    {
+        string prefix = BindErrors.RequireWellFormed(leaf, leaf.Prefix);
+        var keys = KeySet.Between(
+            FirstValue + (uint)column.Keywords!.LowerBound(prefix, out _),
+            FirstValue + (uint)column.Keywords.EndOfPrefix(prefix));
+        return outcome ? keys : keys.Complement(FirstValue, column.LastKey);
+    }
+
+    /// <summary>The first key whose value is at least the given one, and the first whose value is greater.</summary>
+    private static (uint Equal, uint Greater) Locate(ValueColumn column, FieldNode leaf, FieldValue value)
+    {
+        int below;
+        bool found;
+        if (column.Keywords is null)
+        {
+            var (floor, isExact) = Floor(column.Field.Type, leaf, value);
+            long clamped = long.CreateSaturating(floor);
+            below = column.Numbers!.LowerBound(clamped, out found);
+            if (found && (floor != clamped || !isExact))
+            {
+                // What was found is only the nearest value that the field can hold.
+                below += floor >= clamped ? 1 : 0;
+                found = false;
+            }
+        }
+        else
+        {
+            below = value.Type == FieldType.Keyword
+                ? column.Keywords.LowerBound(BindErrors.RequireWellFormed(leaf, value.AsString()), out found)
+                : throw BindErrors.WrongValue(leaf, FieldType.Keyword, value);
+        }
+
+        uint equal = FirstValue + (uint)below;
+        return (equal, found ? equal + 1 : equal);
+    }
+
+    /// <summary>
+    /// The greatest value of the field's type that is at most the given one, in the dictionary's form, and whether the
+    /// two are equal. No conversion rounds, so mixed comparisons have their mathematical answer.
+    /// </summary>
+    private static (Int128 Floor, bool IsExact) Floor(FieldType type, FieldNode leaf, FieldValue value)
+    {
+        switch (type, value.Type)
+        {
+            case (_, { } same) when same == type:
+                return (NumberDictionary.Ordered(value), true);
+            case (FieldType.Int, FieldType.Float):
+                return (Int128.CreateSaturating(Math.Floor(value.AsDouble())), double.IsInteger(value.AsDouble()));
+            case (FieldType.Float, FieldType.Int):
+                double nearest = value.AsDouble();
+                int order = ((Int128)nearest).CompareTo((Int128)value.AsInt64());
+                return (NumberDictionary.Ordered(order > 0 ? Math.BitDecrement(nearest) : nearest), order == 0);
+            case (FieldType.Timestamp, FieldType.Keyword) when Timestamps.TryParseAnyYear(value.AsString(), out var time):
+                return (time, true);
+            default:
+                throw BindErrors.WrongValue(leaf, type, value);
+        }
+    }
+}
