@@ -93,8 +93,8 @@ internal sealed class ColumnWriter(IndexFileWriter file, string folder, Cancella
         Invert(entries, inverse, inverseLists);
         Invert(inverse, entries, lists);
         Invert(entries, inverse, inverseLists);
-        WriteLists(name, lists, entries);
-        WriteLists(inverseName, inverseLists, inverse);
+        WriteSorted(name, lists, entries);
+        WriteSorted(inverseName, inverseLists, inverse);
     }
 
     private static void Accumulate<T>(Span<T> counts)
@@ -199,7 +199,7 @@ internal sealed class ColumnWriter(IndexFileWriter file, string folder, Cancella
         }
     }
 
-    private void WriteLists(string name, int lists, ScratchArray<ListEntry> sorted)
+    private void WriteSorted(string name, int lists, ScratchArray<ListEntry> sorted)
     {
         using var starts = Scratch<long>(lists + 1L);
         using (var numbers = file.Begin(name, SectionUse.Warm))
