@@ -51,6 +51,7 @@ internal static class Program
             EvalCommand.Create(terminal),
             InfoCommand.Create(terminal),
             VerifyCommand.Create(terminal),
+            ServeCommand.Create(terminal),
             ExportCommand.Create(terminal),
         ];
 

@@ -1,0 +1,126 @@
+using Jag.Server.Execution;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Jag.Server.Catalog;
+
+/// <summary>
+/// Loads the indexes at the start, then swaps in each new file once it is verified. It polls, because change
+/// notifications do not cross network file systems.
+/// </summary>
+internal sealed class IndexWatcher(
+    IndexCatalog catalog, IEngine engine, ServerOptions options, ServerMetrics metrics, ILogger<IndexWatcher> logger)
+    : BackgroundService
+{
+    private string? _lastScanFailure;
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        foreach (var slot in catalog.Slots)
+        {
+            // A node of a cluster is given shards of every index, so it cannot go without one.
+            if (catalog.IsNamed(slot) || options.Cluster is not null)
+            {
+                while (!await LoadAsync(slot, verify: !options.QuickStart, cancellationToken))
+                {
+                    await Task.Delay(options.PollInterval, cancellationToken);
+                }
+            }
+            else
+            {
+                await LoadOrComplainAsync(slot, verify: !options.QuickStart, cancellationToken);
+            }
+        }
+
+        await base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        // Each index loads on its own, so that verifying a large one does not hold up the others.
+        var loads = new Dictionary<IndexSlot, Task>();
+        using var timer = new PeriodicTimer(options.PollInterval);
+        while (await timer.WaitForNextTickAsync(stoppingToken))
+        {
+            Scan();
+            loads = loads.Where(load => !load.Value.IsCompleted).ToDictionary();
+            foreach (var slot in catalog.Slots)
+            {
+                slot.CloseRetired();
+                if (!loads.ContainsKey(slot))
+                {
+                    loads[slot] = LoadOrComplainAsync(slot, verify: true, stoppingToken);
+                }
+            }
+        }
+    }
+
+    private void Scan()
+    {
+        try
+        {
+            catalog.Scan();
+            _lastScanFailure = null;
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            if (exception.Message != _lastScanFailure)
+            {
+                _lastScanFailure = exception.Message;
+                logger.ScanFailed(exception.Message);
+            }
+        }
+    }
+
+    private async Task LoadOrComplainAsync(IndexSlot slot, bool verify, CancellationToken stopping)
+    {
+        try
+        {
+            await LoadAsync(slot, verify, stopping);
+        }
+        catch (Exception exception) when (!stopping.IsCancellationRequested)
+        {
+            // A file that does not even open is tried at every poll: its shards may still be on their way.
+            if (exception.Message != slot.LastComplaint)
+            {
+                slot.LastComplaint = exception.Message;
+                metrics.CountLoad(slot.Name, accepted: false);
+                logger.Refused(slot.Name, exception.Message);
+            }
+        }
+    }
+
+    /// <summary>Returns whether a new build is now served.</summary>
+    private async Task<bool> LoadAsync(IndexSlot slot, bool verify, CancellationToken stopping)
+    {
+        using var build = slot.AcquireCandidate();
+        if (build is null)
+        {
+            return false;
+        }
+
+        try
+        {
+            if (verify)
+            {
+                logger.Verifying(slot.Path);
+                if (!await engine.VerifyAsync(build, stopping))
+                {
+                    return false;
+                }
+            }
+        }
+        catch (Exception exception) when (exception is not OperationCanceledException)
+        {
+            slot.Refuse(build, exception.Message);
+            slot.LastComplaint = null;
+            throw;
+        }
+
+        slot.Accept(build, engine.KeepReplacedBuilds);
+        slot.LastComplaint = null;
+        metrics.CountLoad(slot.Name, accepted: true);
+        logger.Serving(slot.Name, build.Id, build.Index.Count);
+        return true;
+    }
+}

@@ -1,0 +1,84 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Jag.Server.Execution;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+using Orleans.Connections.Security;
+using StackExchange.Redis;
+
+namespace Jag.Server.Cluster;
+
+/// <summary>Makes a server an Orleans silo.</summary>
+internal static class ClusterSetup
+{
+    /// <summary>After three missed probes a node is declared dead, and its shards move.</summary>
+    private static readonly TimeSpan ProbeTimeout = TimeSpan.FromSeconds(2);
+
+    public static void AddTo(WebApplicationBuilder builder, ClusterSettings settings, TimeSpan deadline)
+    {
+        builder.Services
+            .AddSingleton(settings)
+            .AddSingleton<ShardCaller>()
+            .AddSingleton<ShardWorker>()
+            .AddSingleton<ShardLayout>()
+            .AddSingleton<ClusterStatus>()
+            .AddSingleton<IEngine, ClusterEngine>();
+        builder.UseOrleans(silo =>
+        {
+            AddMembership(silo, settings);
+            if (settings.CertificatePath is { } path)
+            {
+                AddMutualTls(silo, LoadCertificate(path, settings.CertificatePassword));
+            }
+
+            // There is no gateway: only other nodes call a silo, and clients use HTTP.
+            silo.ConfigureEndpoints(settings.Silo.Address, settings.Silo.Port, gatewayPort: 0)
+                .Configure<ClusterOptions>(cluster => (cluster.ClusterId, cluster.ServiceId) = (settings.Name, "jag"))
+                .Configure<ClusterMembershipOptions>(membership => membership.ProbeTimeout = ProbeTimeout)
+                .Configure<SiloMessagingOptions>(calls => calls.ResponseTimeout = deadline + TimeSpan.FromSeconds(5))
+                .AddPlacementDirector<ShardPlacement, ShardDirector>();
+        });
+        builder.Services.AddHostedService<ShardKeeper>();
+    }
+
+    private static void AddMembership(ISiloBuilder silo, ClusterSettings settings)
+    {
+        if (settings.Redis is null)
+        {
+            silo.UseDevelopmentClustering(new IPEndPoint(settings.Silo.Address, settings.PrimaryPort));
+            return;
+        }
+
+        var connection = ConfigurationOptions.Parse(settings.Redis);
+        silo.UseRedisClustering(redis => redis.ConfigurationOptions = connection);
+    }
+
+    /// <summary>Both ends must hold the key of the one shared certificate. No other is trusted, whoever signed it.</summary>
+    private static void AddMutualTls(ISiloBuilder silo, X509Certificate2 shared) => silo.UseTls(shared, tls =>
+    {
+        tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.LocalClientCertificateSelector = (_, _, _, _, _) => shared;
+        tls.RemoteCertificateValidation = (remote, _, _) => remote.RawDataMemory.Span.SequenceEqual(shared.RawData);
+        tls.OnAuthenticateAsClient = (_, client) => client.TargetHost = "jag";
+    });
+
+    private static X509Certificate2 LoadCertificate(string path, string? password)
+    {
+        try
+        {
+            var certificate = X509CertificateLoader.LoadPkcs12(File.ReadAllBytes(path), password);
+            return certificate.HasPrivateKey
+                ? certificate
+                : throw new ArgumentException($"{path} holds no private key.");
+        }
+        catch (CryptographicException exception)
+        {
+            throw new ArgumentException(
+                $"{path} is not a PKCS #12 file, or {ClusterSettings.PasswordVariable} is wrong: {exception.Message}");
+        }
+    }
+}

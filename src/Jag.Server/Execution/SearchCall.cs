@@ -1,0 +1,40 @@
+using Jag.Search;
+
+namespace Jag.Server.Execution;
+
+/// <summary>A filter as a client sent it, and parsed.</summary>
+/// <param name="Text">The text, or null for every row.</param>
+/// <param name="Parameters">The values of its <c>@name</c> parameters.</param>
+internal sealed record FilterText(string? Text, IReadOnlyDictionary<string, FieldValue>? Parameters)
+{
+    public static FilterText None { get; } = new(null, null);
+
+    public Filter? Filter { get; } = string.IsNullOrWhiteSpace(Text) ? null : Filter.Parse(Text, Parameters);
+}
+
+/// <summary>One search, from a vector or from the row that <see cref="Like"/> names.</summary>
+internal sealed record SearchCall
+{
+    public float[]? Vector { get; init; }
+
+    public string? Like { get; init; }
+
+    /// <summary>That row, once a cluster has fetched it from its shard.</summary>
+    public IndexRecord? Anchor { get; init; }
+
+    public int K { get; init; } = 10;
+
+    public FilterText Where { get; init; } = FilterText.None;
+
+    public SearchOptions Options { get; init; } = SearchOptions.Default;
+
+    /// <summary>Whether an answer that lacks some shards of a cluster will do.</summary>
+    public bool AllowPartial { get; init; }
+
+    /// <summary>For error messages; null for a search on its own.</summary>
+    public int? PlaceInBatch { get; init; }
+
+    /// <summary>What each shard of a cluster is to search for.</summary>
+    public SearchRequest ToRequest() =>
+        Anchor is null ? new(Vector, K, Where.Filter, Options) : RowQuery.Request(Anchor, K, Where.Filter, Options);
+}

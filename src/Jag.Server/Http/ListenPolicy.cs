@@ -1,0 +1,63 @@
+using System.Net;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Configuration;
+
+namespace Jag.Server.Http;
+
+/// <summary>Decides, before any socket exists, where the server may listen.</summary>
+internal static class ListenPolicy
+{
+    /// <summary>Settles the addresses in the configuration, and refuses open ones beyond loopback.</summary>
+    public static void Apply(IConfiguration configuration, ServerOptions options)
+    {
+        string[] endpoints =
+            [.. configuration.GetSection("Kestrel:Endpoints").GetChildren().Select(endpoint => endpoint["Url"] ?? "")];
+        string[] urls = (options.Urls ?? configuration["urls"] ?? "")
+            .Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        if (urls.Length == 0 && endpoints.Length == 0)
+        {
+            urls = [ServerOptions.DefaultUrl];
+        }
+
+        configuration["urls"] = string.Join(';', urls);
+        configuration["preferHostingUrls"] = options.Urls is null ? "false" : "true";
+
+        // Container images set these, and they mean every interface.
+        configuration["http_ports"] = configuration["https_ports"] = "";
+
+        foreach (string url in urls.Concat(endpoints))
+        {
+            if (!IsLocal(Parse(url)) && options.ApiKey is null && !options.AllowAnonymous)
+            {
+                throw new ArgumentException(
+                    $"{url} can be reached from other machines, so it needs an API key. Set "
+                    + $"{ServerOptions.ApiKeyVariable} or --api-key-file, or pass --allow-anonymous to serve everyone.");
+            }
+        }
+    }
+
+    private static BindingAddress Parse(string url)
+    {
+        try
+        {
+            var address = BindingAddress.Parse(url);
+            bool isWeb = address.Scheme.ToUpperInvariant() is "HTTP" or "HTTPS";
+            if (isWeb && address.PathBase.Length == 0 && address.Port is >= 0 and <= IPEndPoint.MaxPort)
+            {
+                return address;
+            }
+        }
+        catch (FormatException)
+        {
+            // Refused below, with the other malformed addresses.
+        }
+
+        throw new ArgumentException($"'{url}' is not an address to listen on, such as {ServerOptions.DefaultUrl}.");
+    }
+
+    /// <summary>Kestrel takes any host that is neither an IP address nor localhost to mean every interface.</summary>
+    private static bool IsLocal(BindingAddress address) =>
+        address.IsUnixPipe
+        || address.Host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(address.Host, out var ip) && IPAddress.IsLoopback(ip));
+}

@@ -1,0 +1,188 @@
+using Jag.Server.Catalog;
+using Jag.Server.Cluster;
+using Jag.Server.Execution;
+using Jag.Server.Http;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
+
+namespace Jag.Server;
+
+/// <summary>The server behind <c>jag serve</c>. Creating it checks the settings; only starting it opens sockets.</summary>
+internal sealed class JagServer : IAsyncDisposable
+{
+    private readonly WebApplication _app;
+    private readonly ILogger _logger;
+
+    private JagServer(WebApplication app)
+    {
+        _app = app;
+        _logger = app.Services.GetRequiredService<ILogger<JagServer>>();
+    }
+
+    /// <summary>The addresses listened on, with the ports that were chosen for port 0.</summary>
+    public IReadOnlyList<string> Urls => [.. _app.Urls];
+
+    public IServiceProvider Services => _app.Services;
+
+    /// <exception cref="ArgumentException">A setting is wrong or unsafe.</exception>
+    public static JagServer Create(ServerOptions options)
+    {
+        options.Validate();
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        ReadSettings(builder.Configuration, options);
+        ListenPolicy.Apply(builder.Configuration, options);
+        AddLogging(builder.Logging, builder.Configuration, options);
+        AddKestrel(builder, options);
+        AddServices(builder.Services, options);
+        if (options.Cluster is { } cluster)
+        {
+            ClusterSetup.AddTo(builder, cluster, options.Deadline);
+        }
+        else
+        {
+            builder.Services.AddSingleton<IEngine, LocalEngine>();
+        }
+
+        // Services start in order, so the silo is up before the indexes are verified through it.
+        builder.Services.AddHostedService<IndexWatcher>();
+        var app = builder.Build();
+        try
+        {
+            var problems = app.Services.GetRequiredService<Problems>();
+            app.Use(problems.InvokeAsync);
+            if (options.ApiKey is { } key)
+            {
+                app.Use(new ApiKeyCheck(key, problems).InvokeAsync);
+            }
+
+            app.UseRouting();
+            Routes.Map(app);
+            return new JagServer(app);
+        }
+        catch
+        {
+            ((IDisposable)app).Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Joins the cluster if there is one, loads the indexes, and only then listens.</summary>
+    public async Task StartAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            await _app.StartAsync(cancellation);
+        }
+        catch (Exception exception)
+        {
+            // A node that has joined must leave, or the others would wait for it to be declared dead.
+            await _app.StopAsync(CancellationToken.None);
+            cancellation.ThrowIfCancellationRequested();
+            if (exception is IOException or UnauthorizedAccessException or ArgumentException)
+            {
+                throw;
+            }
+
+            throw new IOException($"The server could not start: {exception.GetBaseException().Message}", exception);
+        }
+
+        foreach (string url in _app.Urls)
+        {
+            _logger.Listening(url);
+        }
+    }
+
+    /// <summary>Serves until cancelled, then answers the requests in progress and stops.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        await StartAsync(stop);
+        using var notice = _app.Lifetime.ApplicationStopping.Register(_logger.Draining);
+        await _app.WaitForShutdownAsync(stop);
+    }
+
+    public Task StopAsync() => _app.StopAsync();
+
+    public ValueTask DisposeAsync() => _app.DisposeAsync();
+
+    /// <summary>Nothing is reloaded, since a changed endpoint would get past <see cref="ListenPolicy"/>.</summary>
+    private static void ReadSettings(ConfigurationManager configuration, ServerOptions options)
+    {
+        configuration.AddInMemoryCollection(new Dictionary<string, string?>
+        {
+            // The frameworks' lower levels would log each request's path, and so its ids.
+            ["Logging:LogLevel:Default"] = "Warning",
+            ["Logging:LogLevel:Jag"] = "Information",
+
+            // A failure to start becomes the command's one message, and need not also be a stack trace.
+            ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "Critical",
+            ["Logging:Console:FormatterName"] = Console.IsErrorRedirected ? "json" : "simple",
+        });
+        try
+        {
+            configuration.AddJsonFile(Path.GetFullPath("appsettings.json"), optional: true, reloadOnChange: false);
+        }
+        catch (InvalidDataException exception)
+        {
+            throw new ArgumentException($"{exception.Message} {exception.GetBaseException().Message}");
+        }
+
+        configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables();
+        configuration.AddInMemoryCollection(options.Settings);
+    }
+
+    private static void AddLogging(ILoggingBuilder logging, ConfigurationManager configuration, ServerOptions options)
+    {
+        logging.AddConfiguration(configuration.GetSection("Logging"));
+        if (options.Log is { } log)
+        {
+            logging.AddProvider(log);
+            return;
+        }
+
+        logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
+        logging.Services.Configure<SimpleConsoleFormatterOptions>(
+            format => (format.SingleLine, format.TimestampFormat) = (true, "HH:mm:ss "));
+        logging.Services.Configure<JsonConsoleFormatterOptions>(
+            format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"));
+    }
+
+    private static void AddKestrel(WebApplicationBuilder builder, ServerOptions options) => builder.WebHost
+        .UseKestrelCore()
+        .UseKestrelHttpsConfiguration()
+        .ConfigureKestrel(kestrel =>
+        {
+            kestrel.Configure(builder.Configuration.GetSection("Kestrel"), reloadOnChange: false);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = options.MaxBodyBytes;
+
+            // The longest id fits even if every byte of it is escaped.
+            kestrel.Limits.MaxRequestLineSize = 4 * Limits.MaxKeywordBytes;
+        });
+
+    private static void AddServices(IServiceCollection services, ServerOptions options)
+    {
+        ServerMetrics.AddTo(services);
+        services.AddRoutingCore()
+            .AddSingleton(options)
+            .AddSingleton<IHostLifetime, CallerLifetime>()
+            .AddSingleton<IndexCatalog>()
+            .AddSingleton<SearchThreads>()
+            .AddSingleton<Admission>()
+            .AddSingleton<Problems>()
+            .AddSingleton<IndexRoutes>()
+            .Configure<HostOptions>(host => host.ShutdownTimeout = options.Deadline + TimeSpan.FromSeconds(20));
+    }
+
+    /// <summary>Leaves signals to the caller, where the stock lifetime would handle them a second time.</summary>
+    private sealed class CallerLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

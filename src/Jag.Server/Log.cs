@@ -1,0 +1,43 @@
+using Microsoft.Extensions.Logging;
+
+namespace Jag.Server;
+
+/// <summary>Every line that the server logs. None takes a vector, a filter or a key.</summary>
+internal static partial class Log
+{
+    [LoggerMessage(1, LogLevel.Information, "Listening on {Url}")]
+    public static partial void Listening(this ILogger logger, string url);
+
+    [LoggerMessage(2, LogLevel.Information, "Verifying {Path}")]
+    public static partial void Verifying(this ILogger logger, string path);
+
+    [LoggerMessage(3, LogLevel.Information, "Serving index {Index}: build {Build}, {Rows} rows")]
+    public static partial void Serving(this ILogger logger, string index, string build, long rows);
+
+    [LoggerMessage(4, LogLevel.Error, "Refused the new file of index {Index}: {Cause}")]
+    public static partial void Refused(this ILogger logger, string index, string cause);
+
+    [LoggerMessage(5, LogLevel.Information, "No longer serving index {Index}: its file has left the folder")]
+    public static partial void Removed(this ILogger logger, string index);
+
+    [LoggerMessage(6, LogLevel.Warning, "Could not look for new indexes: {Cause}")]
+    public static partial void ScanFailed(this ILogger logger, string cause);
+
+    [LoggerMessage(7, LogLevel.Error, "A request to {Route} failed")]
+    public static partial void RequestFailed(this ILogger logger, string? route, Exception exception);
+
+    [LoggerMessage(8, LogLevel.Information, "Stopping once the requests in progress are answered")]
+    public static partial void Draining(this ILogger logger);
+
+    [LoggerMessage(9, LogLevel.Information, "Holding shard {Shard} of index {Index}, replica {Replica}")]
+    public static partial void ShardArrived(this ILogger logger, int shard, string index, int replica);
+
+    [LoggerMessage(10, LogLevel.Information, "Released shard {Shard} of index {Index}, replica {Replica}")]
+    public static partial void ShardLeft(this ILogger logger, int shard, string index, int replica);
+
+    [LoggerMessage(11, LogLevel.Error, "Shard {Shard} of index {Index} failed")]
+    public static partial void ShardFailed(this ILogger logger, int shard, string index, Exception exception);
+
+    [LoggerMessage(12, LogLevel.Warning, "Could not preload shard {Shard} of index {Index}: {Cause}")]
+    public static partial void PreloadFailed(this ILogger logger, int shard, string index, string cause);
+}

@@ -1,0 +1,50 @@
+using Jag.Server.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Jag.Server.Tests.Http;
+
+public sealed class OpenApiTests(ShopServer shop) : IClassFixture<ShopServer>
+{
+    private readonly RunningServer _server = shop.Running;
+
+    [Fact]
+    public async Task The_document_lists_the_routes_that_exist()
+    {
+        var routes = _server.Service<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>()
+            .Select(endpoint => endpoint.RoutePattern.RawText!.Replace("**", ""));
+
+        var document = (await _server.GetAsync(Routes.OpenApi)).Json;
+
+        Assert.Equal(routes.Append("/cluster").Order(), Names(document.GetProperty("paths")));
+    }
+
+    [Fact]
+    public async Task The_document_describes_the_properties_that_are_read()
+    {
+        Assert.Equal(RequestReader.SearchProperties.Order(), await PropertiesAsync("Search"));
+        Assert.Equal(RequestReader.CountProperties.Order(), await PropertiesAsync("Count"));
+    }
+
+    [Fact]
+    public async Task The_document_describes_the_properties_that_are_written()
+    {
+        var search = await _server.SearchAsync(new { like = "sku-1", select = new[] { "*" }, includeVectors = true });
+        var index = (await _server.GetAsync("/indexes/shop")).Json;
+        var problem = await _server.SearchAsync(new { like = "sku-1", filter = "(" });
+
+        Assert.Equal(Names(search.Hits[0]), await PropertiesAsync("Hit"));
+        Assert.Equal(Names(search.Json.GetProperty("stats")), await PropertiesAsync("Stats"));
+        Assert.Equal(Names((await _server.GetAsync("/indexes/shop/records/sku-1")).Json), await PropertiesAsync("Record"));
+        Assert.Equal(Names(index), await PropertiesAsync("Index"));
+        Assert.Equal(Names(index.GetProperty("fields")[0]), await PropertiesAsync("Field"));
+        Assert.Equal(Names(JsonElement.Parse(problem.Text)), await PropertiesAsync("Problem"));
+    }
+
+    private static string[] Names(JsonElement json) => [.. json.EnumerateObject().Select(item => item.Name).Order()];
+
+    private async Task<string[]> PropertiesAsync(string schema)
+    {
+        var schemas = (await _server.GetAsync(Routes.OpenApi)).Json.GetProperty("components").GetProperty("schemas");
+        return Names(schemas.GetProperty(schema).GetProperty("properties"));
+    }
+}
