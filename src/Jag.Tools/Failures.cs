@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
 using Jag.Tools.Display;
 
@@ -16,9 +17,13 @@ internal static partial class Failures
         var help = isRoot ? "jag --help" : $"jag {command.Name} --help";
 
         // A mistyped word also upsets the words after it, so it is the one to name.
-        var problem = parsed.UnmatchedTokens is [var unknown, ..]
-            ? $"Unknown {(isRoot && !unknown.StartsWith('-') ? "command" : "argument")} '{unknown}'."
-            : parsed.Errors[0].Message;
+        var problem = (parsed.UnmatchedTokens, parsed.Errors[0]) switch
+        {
+            ([var word, ..], _) => $"Unknown {(isRoot && !word.StartsWith('-') ? "command" : "argument")} '{word}'.",
+            (_, { SymbolResult: ArgumentResult { Tokens: [], Parent: CommandResult } missing }) =>
+                $"The argument <{missing.Argument.Name}> is missing.",
+            (_, var error) => error.Message,
+        };
         return new InputException($"{problem} See '{help}'.");
     }
 

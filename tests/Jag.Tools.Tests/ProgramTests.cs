@@ -33,6 +33,13 @@ public sealed class ProgramTests(LineIndex line) : IDisposable
     }
 
     [Fact]
+    public void A_missing_argument_is_named()
+    {
+        Cli.Run("info").Failed(2, "<index> is missing", "jag info --help");
+        Cli.Run("get", line.Path).Failed(2, "<ids> is missing");
+    }
+
+    [Fact]
     public void The_version_is_printed() => Assert.Matches(@"^\d+\.\d+\.\d+", Cli.Run("--version").Succeeded().Output);
 
     [Theory]

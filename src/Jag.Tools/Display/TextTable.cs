@@ -1,3 +1,4 @@
+using System.Text;
 using Spectre.Console;
 
 namespace Jag.Tools.Display;
@@ -5,10 +6,13 @@ namespace Jag.Tools.Display;
 /// <summary>A table whose headings and cells are shown as text, whatever markup or escapes they hold.</summary>
 internal sealed class TextTable
 {
-    /// <summary>In a file or a pipe, a row stays on one line.</summary>
-    private const int UnlimitedWidth = 1 << 28;
+    private const int Gap = 2;
 
-    private readonly Table _table = new Table().Border(TableBorder.None);
+    /// <summary>A column this narrow is never wrapped, and a wider one is not squeezed below it.</summary>
+    private const int NarrowColumn = 20;
+
+    private readonly List<(string Heading, bool IsNumber)> _columns = [];
+    private readonly List<string[]> _rows = [];
 
     /// <summary>Makes a table with these columns, aligned to the left.</summary>
     public TextTable(params IEnumerable<string> headings)
@@ -19,49 +23,91 @@ internal sealed class TextTable
         }
     }
 
-    public int Rows => _table.Rows.Count;
+    public int Rows => _rows.Count;
+
+    private bool HasHeadings => _columns.Exists(column => column.Heading != "");
 
     /// <summary>Makes a table of names and their values, without headings.</summary>
-    public static TextTable OfPairs()
-    {
-        var pairs = new TextTable("", "");
-        pairs._table.HideHeaders();
-        return pairs;
-    }
+    public static TextTable OfPairs() => new("", "");
 
-    public TextTable AddColumn(string heading) => AddColumn(heading, Justify.Left);
+    public TextTable AddColumn(string heading) => AddColumn(heading, isNumber: false);
 
-    public TextTable AddNumberColumn(string heading) => AddColumn(heading, Justify.Right);
+    public TextTable AddNumberColumn(string heading) => AddColumn(heading, isNumber: true);
 
+    /// <summary>Adds a row of one cell for each column.</summary>
     public TextTable AddRow(params IEnumerable<string> cells)
     {
-        _table.AddRow(cells.Select(cell => new Text(SafeText.Line(cell))));
+        _rows.Add([.. cells.Select(SafeText.Line)]);
         return this;
     }
 
-    /// <summary>Writes the table: fitted to the width if there is one, and as plain text if not.</summary>
-    public void WriteTo(TextWriter writer, int? width)
+    /// <summary>Writes the table. On a screen long cells are wrapped; elsewhere a row stays on one line.</summary>
+    public void WriteTo(TextWriter writer, int? screenWidth)
     {
-        using var rendered = new StringWriter();
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
+        List<string[]> lines = HasHeadings ? [[.. _columns.Select(column => column.Heading)], .. _rows] : _rows;
+        var widths = new int[_columns.Count];
+        foreach (var (column, cell) in lines.SelectMany(line => line.Index()))
         {
-            Out = new AnsiConsoleOutput(rendered),
-            Ansi = width is null || OperatingSystem.IsWindows() ? AnsiSupport.No : AnsiSupport.Yes,
-            ColorSystem = width is null ? ColorSystemSupport.NoColors : ColorSystemSupport.Standard,
-            Interactive = InteractionSupport.No,
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
-        console.Profile.Width = width ?? UnlimitedWidth;
-        console.Write(_table);
+            widths[column] = Math.Max(widths[column], cell.GetCellWidth());
+        }
 
-        var lines = rendered.ToString().Split('\n').Select(line => line.TrimEnd(' ', '\r'));
-        writer.Write(string.Join(Environment.NewLine, lines));
+        // A screen that is too narrow would have numbers cut, so there the terminal is left to break the lines.
+        var leastWidth = widths.Sum(width => Math.Min(width, NarrowColumn) + Gap);
+        writer.Write(leastWidth <= screenWidth ? Fitted(widths, screenWidth.Value) : Plain(lines, widths));
     }
 
-    private TextTable AddColumn(string heading, Justify alignment)
+    private TextTable AddColumn(string heading, bool isNumber)
     {
-        var title = new Text(SafeText.Line(heading), new Style(decoration: Decoration.Bold));
-        _table.AddColumn(new TableColumn(title) { Alignment = alignment, Padding = new Padding(0, 0, 2, 0) });
+        _columns.Add((SafeText.Line(heading), isNumber));
         return this;
+    }
+
+    private string Plain(List<string[]> lines, int[] widths)
+    {
+        var text = new StringBuilder();
+        foreach (var line in lines)
+        {
+            // Space is owed until a cell follows it, so that no line ends in any.
+            var owed = 0;
+            foreach (var (column, cell) in line.Index())
+            {
+                var spare = widths[column] - cell.GetCellWidth();
+                var before = _columns[column].IsNumber ? spare : 0;
+                owed += before;
+                if (cell != "")
+                {
+                    text.Append(' ', owed).Append(cell);
+                    owed = 0;
+                }
+
+                owed += spare - before + Gap;
+            }
+
+            text.AppendLine();
+        }
+
+        return text.ToString();
+    }
+
+    private string Fitted(int[] widths, int screenWidth)
+    {
+        var table = new Table { Border = TableBorder.None, ShowHeaders = HasHeadings };
+        foreach (var ((heading, isNumber), width) in _columns.Zip(widths))
+        {
+            table.AddColumn(new TableColumn(new Text(heading, new Style(decoration: Decoration.Bold)))
+            {
+                Alignment = isNumber ? Justify.Right : Justify.Left,
+                Padding = new Padding(0, 0, Gap, 0),
+                NoWrap = width <= NarrowColumn,
+            });
+        }
+
+        _rows.ForEach(row => table.AddRow(row.Select(cell => new Text(cell))));
+
+        using var rendered = new StringWriter();
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(rendered) });
+        console.Profile.Width = screenWidth;
+        console.Write(table);
+        return rendered.ToString();
     }
 }

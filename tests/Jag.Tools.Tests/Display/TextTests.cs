@@ -32,9 +32,24 @@ public sealed class TextTests
         using var writer = new StringWriter();
         var words = string.Join(' ', Enumerable.Repeat("word", 5_000));
 
-        TextTable.OfPairs().AddRow("name", words).WriteTo(writer, width: null);
+        TextTable.OfPairs().AddRow("name", words).WriteTo(writer, screenWidth: null);
 
         Assert.Equal($"name  {words}{Environment.NewLine}", writer.ToString());
+    }
+
+    [Theory]
+    [InlineData(40, 5)]
+    [InlineData(12, 1)]
+    public void A_screen_wraps_long_text_but_never_cuts_a_number(int width, int leastLines)
+    {
+        using var writer = new StringWriter();
+        var words = string.Join(' ', Enumerable.Repeat("word", 30));
+
+        new TextTable().AddNumberColumn("").AddColumn("").AddRow("1234567890", words).WriteTo(writer, width);
+
+        Assert.StartsWith("1234567890  word", writer.ToString());
+        Assert.Equal(30, writer.ToString().AsSpan().Count("word"));
+        Assert.True(writer.ToString().Count('\n') >= leastLines);
     }
 
     [Theory]
