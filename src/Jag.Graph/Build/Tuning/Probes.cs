@@ -1,0 +1,98 @@
+using System.Numerics;
+using Jag.Build.Cells;
+using Jag.Search;
+using Jag.Vectors;
+
+namespace Jag.Build.Tuning;
+
+/// <summary>A row of the index that stands in for a query, with its true nearest other rows at each level.</summary>
+internal sealed record Probe(int Node, float[] Query, Neighbour[][] Truth)
+{
+    /// <summary>The k nearest rows that pass a level's filter; nothing if they are not all known.</summary>
+    public ReadOnlySpan<Neighbour> Nearest(int level, int k) => Truth[level].Length >= k ? Truth[level].AsSpan(0, k) : [];
+}
+
+/// <summary>Draws the calibration's queries, and answers them exactly in one pass over the vectors.</summary>
+internal static class Probes
+{
+    private const int Count = 512;
+    private const int BlockBytes = 16 << 10;
+    private const int NodesPerStep = 1 << 17;
+
+    /// <summary>A row passes the filters of levels 0 to this. Each level keeps a random quarter of the one before.</summary>
+    public static int LevelOf(long row) => BitOperations.LeadingZeroCount(SplitMix.Hash(0, row)) / 2;
+
+    public static Probe[] Draw(IndexParts index, NodeOrder nodes, int levels, BuildRun run)
+    {
+        var random = new SplitMix((uint)run.Options.Seed + 2UL);
+        int[] chosen = random.Sample(index.Count, Count);
+        random.Shuffle(chosen);
+
+        // A larger k yields more samples from each query, so fewer queries need it.
+        Pending[] probes = [.. chosen.Select((node, i) => new Pending(nodes.Vectors, node, levels, Calibration.Ks[i < 32 ? 2 : i < 128 ? 1 : 0]))];
+        byte[] levelOfNode = new byte[Math.Min(NodesPerStep, index.Count)];
+        int block = Math.Max(1, BlockBytes / nodes.Vectors.Format.Bytes);
+        Pending[][] groups = [.. probes.Index().GroupBy(p => p.Index % (2 * run.Threads), p => p.Item).Select(g => g.ToArray())];
+        for (int start = 0; start < index.Count; start += NodesPerStep)
+        {
+            int end = Math.Min(index.Count, start + NodesPerStep);
+            for (int node = start; node < end; node++)
+            {
+                levelOfNode[node - start] = (byte)Math.Min(levels - 1, LevelOf(index.Attributes.SourceRow(nodes.RowOfNode[node])));
+            }
+
+            run.ForEach(new int[run.Threads], groups.Length, (_, group) =>
+            {
+                for (int first = start; first < end; first += block)
+                {
+                    foreach (Pending probe in groups[group])
+                    {
+                        probe.Measure(first, levelOfNode.AsSpan(first - start, Math.Min(block, end - first)));
+                    }
+                }
+            });
+            run.Report("Answering trial queries", end, index.Count);
+        }
+
+        return Array.ConvertAll(probes, probe => probe.Finish());
+    }
+
+    private sealed class Pending
+    {
+        private readonly VectorSpool _vectors;
+        private readonly int _node;
+        private readonly ExactQuery _query;
+        private readonly NearestRows[] _nearest;
+
+        public Pending(VectorSpool vectors, int node, int levels, int k)
+        {
+            (_vectors, _node) = (vectors, node);
+            _query = new ExactQuery(vectors.Format);
+            _query.Set(vectors.Format.Decode(vectors[node]));
+            _nearest = [.. Enumerable.Range(0, levels).Select(_ => new NearestRows())];
+            Array.ForEach(_nearest, nearest => nearest.Reset(k));
+        }
+
+        public void Measure(int first, ReadOnlySpan<byte> levels)
+        {
+            for (int i = 0; i < levels.Length; i++)
+            {
+                int node = first + i;
+                double distance = _query.DistanceTo(_vectors[node]);
+
+                // A narrower level has the larger radius, so a row that misses one misses all the wider ones.
+                for (int level = levels[i]; level >= 0 && distance < _nearest[level].Radius && node != _node; level--)
+                {
+                    _nearest[level].Offer(new Neighbour(distance, node, node));
+                }
+            }
+        }
+
+        public Probe Finish() => new(_node, _vectors.Format.Decode(_vectors[_node]), Array.ConvertAll(_nearest, nearest =>
+        {
+            var rows = new Neighbour[nearest.Count];
+            nearest.Drain(rows);
+            return rows;
+        }));
+    }
+}

@@ -1,0 +1,106 @@
+using Jag.Attributes;
+using Jag.Build.Cells;
+using Jag.Build.Edges;
+using Jag.Filters;
+using Jag.Filters.Binding;
+using Jag.Vectors;
+
+namespace Jag.Build.Tuning;
+
+/// <summary>
+/// Chooses thresholds or weights as the paper's appendix does: it builds a sample of the rows with each candidate
+/// list, and keeps the list whose unseeded walk finds the most, over filters from wide to narrow.
+/// </summary>
+internal static class Trial
+{
+    private const int SampleRows = 10_000;
+    private const int Queries = 256;
+    private const int K = 10;
+
+    private static readonly double[][] ThresholdLists =
+        [[1, 0.01, 0], [1, 0.1, 0], [1, 0.1, 0.01], [0.1, 0.01, 0], [1, 0.1, 0.01, 0], [1, 0], [0.1, 0], [1, 0.1]];
+
+    private static readonly double[][] WeightLists =
+        [[0, 1, 10], [0, 10, 1000], [0, 1, 5], [0, 2, 100], [0, 1], [0, 2], [0, 10], [1]];
+
+    private static readonly double[] Selectivities = [1, 0.1, 0.01, 0.002];
+    private static readonly SearchOptions Walk = new() { Plan = SearchPlan.Graph, Seeds = 0, Beam = 2 * K };
+    private static readonly SearchOptions Exact = new() { Plan = SearchPlan.Exact };
+
+    /// <summary>The run's options, with the winning list in them.</summary>
+    public static BuildOptions Choose(IndexHeader header, NodeOrder nodes, AttributeStore attributes, BuildRun run)
+    {
+        BuildOptions options = run.Options with { Trial = false };
+        string[] fields = [.. BucketPlanner.ChooseFields(attributes.Metrics, nodes.Count, options).SelectMany(metric => metric.Fields)];
+        if (fields.Length == 0)
+        {
+            return options;
+        }
+
+        var random = new SplitMix((uint)options.Seed + 3UL);
+        int[] sample = random.Sample(nodes.Count, SampleRows);
+        float[][] queries = [.. Enumerable.Range(0, Queries).Select(_ => header.Space.Format.Decode(nodes.Vectors[random.Next(nodes.Count)]))];
+        BuildOptions[] candidates = options.Variant == GraphVariant.Weight
+            ? [.. WeightLists.Select(list => options with { Weights = list })]
+            : [.. ThresholdLists.Select(list => options with { Thresholds = list })];
+        string path = Path.Combine(run.Folder, "trial.jag");
+        try
+        {
+            return candidates.Index().MaxBy(candidate =>
+            {
+                run.Report("Trying buckets on a sample", candidate.Index, candidates.Length);
+                var settings = candidate.Item with { Navigate = fields, WorkFolder = null, ExpectedRows = null };
+                Build(path, settings, header, sample, nodes, attributes, run.Cancellation);
+                using var shard = Shard.Open(path);
+                return Score(shard, settings, queries, run.Cancellation);
+            }).Item;
+        }
+        finally
+        {
+            File.Delete(path);
+        }
+    }
+
+    private static void Build(
+        string path, BuildOptions options, IndexHeader header, int[] sample, NodeOrder nodes, AttributeStore attributes, CancellationToken cancellation)
+    {
+        using var builder = ShardBuilder.Create(path, header.Schema, options);
+        foreach ((int row, int node) in sample.Index())
+        {
+            float[] vector = header.Space.Format.Decode(nodes.Vectors[node]);
+            builder.Add(row, null, vector, attributes.ReadRecord(node, nodes.RowOfNode[node]));
+        }
+
+        builder.Complete(null, cancellation);
+    }
+
+    /// <summary>True hits found, less a little for the visits spent, so that of equal lists the cheaper wins.</summary>
+    private static double Score(Shard shard, BuildOptions options, float[][] queries, CancellationToken cancellation)
+    {
+        AttributeMetric[] metrics = BucketPlanner.ChooseFields(shard.Parts.Attributes.Metrics, shard.Count, options);
+        var random = new SplitMix(0);
+        double score = 0;
+        for (int i = 0; i < queries.Length && metrics.Length > 0; i++)
+        {
+            AttributeMetric metric = metrics[i / Selectivities.Length % metrics.Length];
+            Filter filter = Around(shard, metric, random.Next(shard.Count), Selectivities[i % Selectivities.Length]);
+            Hit[] truth = shard.Search(queries[i], K, filter, Exact, cancellation).HitArray;
+            SearchResult walk = shard.Search(queries[i], K, filter, Walk, cancellation);
+            int found = walk.Stats.Plan == SearchPlan.Graph ? walk.HitArray.Count(hit => hit.Distance <= truth[^1].Distance) : 0;
+            score += found - (0.01 * walk.Stats.Expanded);
+        }
+
+        return score;
+    }
+
+    /// <summary>The rows whose attribute is among the nearest to one node's: a filter of any field's own kind.</summary>
+    private static Filter Around(Shard shard, AttributeMetric metric, int node, double selectivity)
+    {
+        var scratch = new FilterScratch();
+        uint threshold = metric.Threshold(node, selectivity, scratch, out _);
+        uint[] distances = new uint[shard.Count];
+        metric.Distances(node, [.. Enumerable.Range(0, shard.Count).Select(shard.Parts.Attributes.NodeOfRow)], distances, scratch);
+        return new Filter(new PredicateNode(
+            row => distances[row] <= threshold, row => Comparator.CappedDistance(distances[row], threshold)));
+    }
+}

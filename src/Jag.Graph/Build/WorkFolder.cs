@@ -1,0 +1,61 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Jag.Build;
+
+/// <summary>
+/// A build's scratch files and its checkpoint. The folder goes when the build succeeds; after a failure it stays only
+/// if it holds a checkpoint, which the next build of the same input and options takes up.
+/// </summary>
+internal sealed class WorkFolder : IDisposable
+{
+    private const string CheckpointName = "checkpoint";
+
+    private readonly FileStream _lock;
+
+    public WorkFolder(string indexPath, string? parent)
+    {
+        // Under a shared parent, indexes of the same name from different folders must not meet.
+        uint place = XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(indexPath));
+        Path = parent is null
+            ? $"{indexPath}.work"
+            : System.IO.Path.Combine(parent, $"{System.IO.Path.GetFileName(indexPath)}.{place:x8}.work");
+        Directory.CreateDirectory(Path);
+        try
+        {
+            _lock = new FileStream(LockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+        }
+        catch (IOException e) when (File.Exists(LockPath))
+        {
+            throw new IOException($"Another build is writing {indexPath}.", e);
+        }
+    }
+
+    public string Path { get; }
+
+    public bool HasCheckpoint => File.Exists(CheckpointPath);
+
+    private string LockPath => System.IO.Path.Combine(Path, "lock");
+
+    /// <summary>Opens the log of finished work. What other input left there is discarded.</summary>
+    public Checkpoint OpenCheckpoint(UInt128 fingerprint) => new(CheckpointPath, MemoryMarshal.AsBytes([fingerprint]));
+
+    public void DeleteCheckpoint() => File.Delete(CheckpointPath);
+
+    public void Dispose()
+    {
+        _lock.Dispose();
+        try
+        {
+            File.Delete(LockPath);
+            Directory.Delete(Path);
+        }
+        catch (IOException)
+        {
+            // It holds a checkpoint, or files that are not ours.
+        }
+    }
+
+    private string CheckpointPath => System.IO.Path.Combine(Path, CheckpointName);
+}

@@ -1,0 +1,36 @@
+using Jag.Filters.Binding;
+using Jag.Storage;
+using Jag.Vectors;
+
+namespace Jag.Search;
+
+/// <summary>
+/// The planner's model of what work costs, in nanoseconds. Only the ratios matter. They are constants and never
+/// timings, so that the same index and query give the same answer on every run.
+/// </summary>
+internal static class PlanCosts
+{
+    /// <summary>Node pages beyond this size are taken to be on the disk, where a page outweighs all else.</summary>
+    private const long OnDiskBytes = 4L << 30;
+
+    /// <summary>Evaluating a filter on whole cells.</summary>
+    public static double Matching(BoundFilter filter, double rows, double cells) =>
+        (rows * filter.MatchNanosPerRow) + (cells * 60);
+
+    /// <summary>Listing every match and sorting the list by cell.</summary>
+    public static double Listing(BoundFilter filter) => filter.ListNanos + (filter.EstimatedMatches * 2.0);
+
+    /// <summary>Up to this many listed matches, to score them all is cheaper than to rank the cells.</summary>
+    public static int FewMatches(CellTable cells) => cells.Count / 3;
+
+    /// <summary>Scoring the matches of whole cells, which lie closer together the more rows match.</summary>
+    public static double Scanning(CodeLayout codes, double matches, double selectivity) =>
+        matches * (1.2 + (codes.Length / 128.0 * 1.2) + (2 * (1 - selectivity)));
+
+    /// <summary>Scoring neighbours, which lie anywhere.</summary>
+    public static double Walking(CodeLayout codes, double neighbours, double scored) =>
+        (neighbours * 2.5) + (scored * (3 + (codes.Length / 128.0 * 1.5)));
+
+    public static double Reading(NodePages pages, double nodes) =>
+        nodes * (pages.Section.LengthBytes > OnDiskBytes ? 15_000 : 100 + (pages.Layout.VectorBytes * 0.1));
+}

@@ -1,0 +1,86 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Jag.Vectors;
+
+/// <summary>
+/// The bytes of one node's code: a level of 1, 2 or 3 bits for each dimension, then a <see cref="CodeTail"/>.
+/// </summary>
+/// <remarks>
+/// Levels come in blocks of 128 dimensions, and a block in chunks of 16 bytes, so that one shift and mask of a chunk
+/// yields 16 consecutive dimensions. With 1 bit, bit j of byte i is dimension 16j + i. With 2 bits, bits 2j and
+/// 2j + 1 of byte i of chunk h are dimension 64h + 16j + i. With 3 bits, two chunks hold the low two bits as with 2,
+/// and a third chunk the high bit as with 1.
+/// </remarks>
+internal readonly record struct CodeLayout(int Length, int Bits)
+{
+    public const int ChunkBytes = 16;
+
+    public int LevelBytes => Length * Bits / 8;
+
+    public int Bytes => LevelBytes + CodeTail.Bytes;
+
+    public int MaxLevel => (1 << Bits) - 1;
+
+    /// <summary>A level stands for itself minus this, times the code's step.</summary>
+    public float MiddleLevel => MaxLevel / 2f;
+
+    /// <summary>An estimate's error falls with the square root of the length, so short vectors get more bits.</summary>
+    public static CodeLayout For(int length) => new(length, length <= 128 ? 3 : length <= 768 ? 2 : 1);
+
+    public void Pack(ReadOnlySpan<byte> levels, Span<byte> code)
+    {
+        ReadOnlySpan<Vector128<byte>> groups = MemoryMarshal.Cast<byte, Vector128<byte>>(levels);
+        Span<Vector128<byte>> chunks = MemoryMarshal.Cast<byte, Vector128<byte>>(code[..LevelBytes]);
+        chunks.Clear();
+        for (int group = 0; group < groups.Length; group++)
+        {
+            int block = group / 8 * Bits, j = group % 8;
+            if (Bits > 1)
+            {
+                chunks[block + (j / 4)] |= (groups[group] & Vector128.Create((byte)3)) << (2 * (j % 4));
+            }
+
+            if (Bits != 2)
+            {
+                chunks[block + Bits - 1] |= (groups[group] >>> (Bits - 1)) << j;
+            }
+        }
+    }
+
+    public void Unpack(ReadOnlySpan<byte> code, Span<byte> levels)
+    {
+        ReadOnlySpan<Vector128<int>> chunks = MemoryMarshal.Cast<byte, Vector128<int>>(code[..LevelBytes]);
+        Span<Vector128<int>> groups = MemoryMarshal.Cast<byte, Vector128<int>>(levels);
+        var lowMask = Vector128.Create(Bits > 1 ? 0x03030303 : 0);
+        var highMask = Vector128.Create(Bits != 2 ? 0x01010101 : 0);
+        for (int group = 0; group < groups.Length; group++)
+        {
+            int block = (group >> 3) * Bits, j = group & 7;
+            Vector128<int> low = chunks[block + Math.Min(j >> 2, Bits - 1)] >>> (2 * (j & 3));
+            Vector128<int> high = chunks[block + Bits - 1] >>> j;
+            groups[group] = (low & lowMask) | ((high & highMask) << (Bits - 1));
+        }
+    }
+}
+
+/// <summary>The last eight bytes of a code: RaBitQ's correction factors, and the node's cell.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly struct CodeTail(float offset, int cell, float step)
+{
+    public const int Bytes = 8;
+
+    /// <summary>The part of an estimate that does not depend on the query.</summary>
+    public readonly float Offset = offset;
+
+    // The step is a bfloat16, which is the upper half of a float; the lower half holds the cell.
+    private readonly uint _stepAndCell = (BitConverter.SingleToUInt32Bits(step) & 0xFFFF0000) | (ushort)cell;
+
+    public int Cell => (ushort)_stepAndCell;
+
+    /// <summary>The length that one level stands for.</summary>
+    public float Step => BitConverter.UInt32BitsToSingle(_stepAndCell & 0xFFFF0000);
+
+    public static float RoundStep(float step) =>
+        BitConverter.UInt32BitsToSingle((BitConverter.SingleToUInt32Bits(step) + 0x8000) & 0xFFFF0000);
+}

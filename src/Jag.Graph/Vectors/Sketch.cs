@@ -1,0 +1,115 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Jag.Vectors.Simd;
+
+namespace Jag.Vectors;
+
+/// <summary>
+/// A sketch is a point rounded to 16-bit integers. Cell centres are sketches, and the builder compares rows as
+/// sketches, so one integer kernel serves every vector type and metric.
+/// </summary>
+internal static unsafe class Sketch
+{
+    /// <summary>The squared distance of two sketches this long still fits an <see cref="int"/>.</summary>
+    public const float MaxLength = 16_000;
+
+    /// <summary>Rounds a point, shrunk if it is too long. Returns the factor applied, at most 1.</summary>
+    public static float Round(ReadOnlySpan<float> point, Span<short> sketch)
+    {
+        float shrink = Math.Min(1, MaxLength / TensorPrimitives.Norm(point));
+        ReadOnlySpan<Vector<float>> source = MemoryMarshal.Cast<float, Vector<float>>(point);
+        Span<Vector<short>> target = MemoryMarshal.Cast<short, Vector<short>>(sketch);
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = Vector.Narrow(
+                Vector.ConvertToInt32Native(Vector.Round(source[2 * i] * shrink)),
+                Vector.ConvertToInt32Native(Vector.Round(source[(2 * i) + 1] * shrink)));
+        }
+
+        return shrink;
+    }
+
+    public static int SquaredLength(ReadOnlySpan<short> sketch)
+    {
+        int dot = 0;
+        Dots(sketch, sketch, new Span<int>(ref dot));
+        return dot;
+    }
+
+    /// <summary>The dot product of a sketch with each of the sketches that follow one another in a table.</summary>
+    public static void Dots(ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, Span<int> dots)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(table.Length, (long)dots.Length * sketch.Length);
+        Dispatch(sketch, table, [], dots);
+    }
+
+    /// <summary>The dot product of a sketch with chosen sketches of a table.</summary>
+    public static void Dots(ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
+    {
+        if (rows.IsEmpty)
+        {
+            return;
+        }
+
+        uint highest = TensorPrimitives.Max(MemoryMarshal.Cast<int, uint>(rows));
+        ArgumentOutOfRangeException.ThrowIfLessThan(table.Length, (highest + 1L) * sketch.Length);
+        Dispatch(sketch, table, rows, dots[..rows.Length]);
+    }
+
+    /// <summary>With no rows, takes the table in order. The callers above have checked that all lie in it.</summary>
+    internal static void Dots<TSimd, TVector>(
+        ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
+        where TSimd : ISimd<TVector>
+        where TVector : unmanaged
+    {
+        nint length = sketch.Length;
+        int last = dots.Length - 1;
+        fixed (short* query = sketch, start = table)
+        {
+            for (int i = 0; i <= last; i += 4)
+            {
+                // Four rows share each load of the query and one reduction. A short group repeats its last row.
+                int second = Math.Min(i + 1, last), third = Math.Min(i + 2, last), fourth = Math.Min(i + 3, last);
+                short* a = start + (length * (rows.IsEmpty ? i : rows[i]));
+                short* b = start + (length * (rows.IsEmpty ? second : rows[second]));
+                short* c = start + (length * (rows.IsEmpty ? third : rows[third]));
+                short* d = start + (length * (rows.IsEmpty ? fourth : rows[fourth]));
+                TVector sumA = default, sumB = default, sumC = default, sumD = default;
+                for (nint at = 0; at < length; at += TSimd.Lanes * 8)
+                {
+                    TVector part = TSimd.Load(query + at);
+                    sumA = TSimd.Add32(sumA, TSimd.MultiplyAdd16(part, TSimd.Load(a + at)));
+                    sumB = TSimd.Add32(sumB, TSimd.MultiplyAdd16(part, TSimd.Load(b + at)));
+                    sumC = TSimd.Add32(sumC, TSimd.MultiplyAdd16(part, TSimd.Load(c + at)));
+                    sumD = TSimd.Add32(sumD, TSimd.MultiplyAdd16(part, TSimd.Load(d + at)));
+                }
+
+                Vector128<int> sums = TSimd.AddLanes(TSimd.SumWithinLanes(sumA, sumB, sumC, sumD));
+                dots[fourth] = sums[3];
+                dots[third] = sums[2];
+                dots[second] = sums[1];
+                dots[i] = sums[0];
+            }
+        }
+    }
+
+    private static void Dispatch(
+        ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(sketch.Length % Space.Block, 0);
+        if (Simd512.IsSupported)
+        {
+            Dots<Simd512, Vector512<int>>(sketch, table, rows, dots);
+        }
+        else if (Simd256.IsSupported)
+        {
+            Dots<Simd256, Vector256<int>>(sketch, table, rows, dots);
+        }
+        else
+        {
+            Dots<Simd128, Vector128<int>>(sketch, table, rows, dots);
+        }
+    }
+}
