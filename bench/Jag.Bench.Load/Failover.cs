@@ -3,7 +3,7 @@ using System.Diagnostics;
 
 namespace Jag.Bench.Load;
 
-/// <summary>Kills one node of three under a steady load and starts it again, without replicas and then with two.</summary>
+/// <summary>Kills one node of three under load and starts it again: with one replica, then with two.</summary>
 internal sealed class Failover(LocalCluster cluster, (byte[] Body, IReadOnlyList<Hit> Hits)[] searches)
 {
     private const int Victim = LocalCluster.Size - 1;
@@ -62,7 +62,8 @@ internal sealed class Failover(LocalCluster cluster, (byte[] Body, IReadOnlyList
         report.Check(wrong == 0, $"{wrong} of {_outcomes.Count:N0} answers were wrong or short");
         report.Check(moved - killed <= AllowedSeconds, $"every shard was up {moved - killed:F1} s after the kill");
         report.Check(
-            rejoined - restarted <= AllowedSeconds, $"the node had its share {rejoined - restarted:F1} s after its start");
+            rejoined - restarted <= AllowedSeconds,
+            $"the node had its share {rejoined - restarted:F1} s after its start");
         report.Check(
             late == 0 && _outcomes.Any(outcome => outcome.Sent > rejoined),
             $"{late} requests failed once the shards were up, the rejoining included");

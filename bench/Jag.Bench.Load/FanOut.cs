@@ -2,12 +2,13 @@ using System.Text.Json;
 
 namespace Jag.Bench.Load;
 
-/// <summary>Checks a cluster's answers, and times it against one process with the same shards and with one file.</summary>
+/// <summary>Checks a cluster's answers, and times it against a single process.</summary>
 internal static class FanOut
 {
     private const int ExactPerBand = 10;
 
-    public static async Task RunAsync(Query[] queries, string indexPath, string manifest, WorkFolder work, Report report)
+    public static async Task RunAsync(
+        Query[] queries, string indexPath, string manifest, WorkFolder work, Report report)
     {
         using (var cluster = new LocalCluster(manifest, replicas: 1, work))
         {

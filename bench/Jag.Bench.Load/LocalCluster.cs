@@ -36,7 +36,7 @@ internal sealed class LocalCluster : IDisposable
         await UntilSpreadAsync(Size);
     }
 
-    /// <summary>The files are taken as verified, so that the times are those of the cluster and not of the disk.</summary>
+    /// <summary>The files are taken as verified, so that the times are the cluster's and not the disk's.</summary>
     public async Task StartNodeAsync(int node) => _nodes[node] = await ServerProcess.StartAsync(
         _manifest,
         "--cluster",
@@ -68,7 +68,6 @@ internal sealed class LocalCluster : IDisposable
         var shards = status.GetProperty("shards").EnumerateObject().Single().Value.Deserialize<string?[][]>()!;
         string?[] homes = [.. shards.SelectMany(replicas => replicas)];
         int[] loads = [.. status.GetProperty("nodes").EnumerateArray().Select(node => homes.Count(node.GetString()))];
-        int tolerance = shards[0].Length == 1 ? 1 : 2;
-        return loads.Length == nodes && loads.Sum() == homes.Length && loads.Max() - loads.Min() <= tolerance;
+        return loads.Length == nodes && loads.Sum() == homes.Length && loads.Max() - loads.Min() <= 1;
     }
 }

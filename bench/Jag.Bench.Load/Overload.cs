@@ -33,10 +33,10 @@ internal static class Overload
         double after = Report.Percentile(calm.Select(reply => reply.Milliseconds), 0.99);
         report.Check(
             calm.All(reply => reply.IsOk),
-            $"then at half the capacity: {calm.Count(reply => reply.IsOk)} of {calm.Length} answered, p99 {after:N0} ms");
+            $"then at half of it: {calm.Count(reply => reply.IsOk)} of {calm.Length} answered, p99 {after:N0} ms");
     }
 
-    /// <summary>Sends on a fixed schedule whatever the server does, and times each request from when it was due.</summary>
+    /// <summary>Sends on a fixed schedule whatever the server does, timing each from when it was due.</summary>
     private static async Task<Reply[]> OfferAsync(ServerProcess server, byte[][] bodies, double perSecond, int seconds)
     {
         var replies = new Task<Reply>[(int)Math.Min(perSecond * seconds, MaxRequests)];

@@ -13,6 +13,7 @@ internal sealed class Soak(ServerProcess server, Soak.Probe[] probes)
     private const int Connections = 64;
     private const int Swaps = 10;
     private static readonly TimeSpan MaxTime = TimeSpan.FromMinutes(15);
+    private static readonly string[] AllFields = ["*"];
 
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private int _sent;
@@ -69,8 +70,8 @@ internal sealed class Soak(ServerProcess server, Soak.Probe[] probes)
                         json.GetProperty("row").GetInt64() == nearest.Row);
                 case 3:
                     var alike = index.SearchById(nearest.Id, Query.K).Hits;
-                    string[] all = ["*"];
-                    return new("search", Body(new { like = nearest.Id, select = all }), json => Reply.Equal(json, alike));
+                    var byId = Body(new { like = nearest.Id, select = AllFields });
+                    return new("search", byId, json => Reply.Equal(json, alike));
                 case 4:
                     var bad = Body(new { vector = query.Vector, filter = "no_such_field = 1" });
                     return new("search", bad, json => $"{json}".Contains("no_such_field"), HttpStatusCode.BadRequest);

@@ -12,7 +12,7 @@ using Microsoft.Extensions.Logging.Console;
 
 namespace Jag.Server;
 
-/// <summary>The server behind <c>jag serve</c>. Creating it checks the settings; only starting it opens sockets.</summary>
+/// <summary>The server behind <c>jag serve</c>. Creating it checks the settings; starting it opens sockets.</summary>
 internal sealed class JagServer : IAsyncDisposable
 {
     private readonly WebApplication _app;
@@ -120,6 +120,10 @@ internal sealed class JagServer : IAsyncDisposable
 
             // A failure to start becomes the command's one message, and need not also be a stack trace.
             ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "Critical",
+
+            // At every start these advise a server collector and report a stall, and neither applies.
+            ["Logging:LogLevel:Orleans.Runtime.Silo"] = "Error",
+            ["Logging:LogLevel:Orleans.Runtime.Watchdog"] = "Error",
             ["Logging:Console:FormatterName"] = Console.IsErrorRedirected ? "json" : "simple",
         });
         try

@@ -40,4 +40,7 @@ internal static partial class Log
 
     [LoggerMessage(12, LogLevel.Warning, "Could not preload shard {Shard} of index {Index}: {Cause}")]
     public static partial void PreloadFailed(this ILogger logger, int shard, string index, string cause);
+
+    [LoggerMessage(13, LogLevel.Warning, "Waiting for every node to be up and to see build {Build} of index {Index}")]
+    public static partial void WaitingForNodes(this ILogger logger, string index, string build);
 }

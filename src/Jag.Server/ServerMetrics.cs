@@ -42,7 +42,8 @@ internal sealed class ServerMetrics
     public void Observe(string name, string unit, string description, Func<int> value) =>
         _meter.CreateObservableGauge(name, value, unit, description);
 
-    public void CountRejection(string reason) => _rejections.Add(1, new KeyValuePair<string, object?>("reason", reason));
+    public void CountRejection(string reason) =>
+        _rejections.Add(1, new KeyValuePair<string, object?>("reason", reason));
 
     public void CountLoad(string index, bool accepted) =>
         _loads.Add(1, new("index", index), new("outcome", accepted ? "accepted" : "refused"));

@@ -17,7 +17,7 @@ internal sealed class IndexSlot(string name, string path) : IDisposable
 
     public string Path => path;
 
-    /// <summary>The last cause logged for not serving the file at the path, so that it is logged once.</summary>
+    /// <summary>What last kept the file at the path from being served, so that it is logged once.</summary>
     public string? LastComplaint { get; set; }
 
     /// <summary>A reference to the build that new requests use, or null if there is none.</summary>

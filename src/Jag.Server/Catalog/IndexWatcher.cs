@@ -101,13 +101,9 @@ internal sealed class IndexWatcher(
 
         try
         {
-            if (verify)
+            if (verify && !await VerifyAsync(slot, build, stopping))
             {
-                logger.Verifying(slot.Path);
-                if (!await engine.VerifyAsync(build, stopping))
-                {
-                    return false;
-                }
+                return false;
             }
         }
         catch (Exception exception) when (exception is not OperationCanceledException)
@@ -122,5 +118,24 @@ internal sealed class IndexWatcher(
         metrics.CountLoad(slot.Name, accepted: true);
         logger.Serving(slot.Name, build.Id, build.Index.Count);
         return true;
+    }
+
+    /// <summary>A cluster may need many tries, of which only the first is logged.</summary>
+    private async Task<bool> VerifyAsync(IndexSlot slot, OpenBuild build, CancellationToken stopping)
+    {
+        bool isFirstTry = slot.LastComplaint != build.Id;
+        if (isFirstTry)
+        {
+            logger.Verifying(slot.Path);
+        }
+
+        bool verified = await engine.VerifyAsync(build, stopping);
+        if (!verified && isFirstTry)
+        {
+            slot.LastComplaint = build.Id;
+            logger.WaitingForNodes(slot.Name, build.Id);
+        }
+
+        return verified;
     }
 }

@@ -56,6 +56,7 @@ internal sealed class OpenBuild(string name, JagIndex index, FileStamp stamp) : 
     private async Task RunAsync(Action work)
     {
         using var reference = TryAcquire() ?? throw new ObjectDisposedException(name);
-        await Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        await Task.Factory.StartNew(
+            work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 }

@@ -18,13 +18,12 @@ internal sealed class ClusterEngine(ShardCaller caller) : IEngine
         long started = Stopwatch.GetTimestamp();
         searches = await WithAnchorsAsync(build, searches, deadline);
         var router = build.Index.ShardSet.Router;
-        var parts = await new Scatter<SearchCall, SearchResult>(ShardOperation.Search, Wire.WriteSearch, Wire.ReadResult)
+        var scatter = new Scatter<SearchCall, SearchResult>(ShardOperation.Search, Wire.WriteSearch, Wire.ReadResult)
         {
             ShardsOf = search => router.ShardsOf(search.Where.Filter),
             AllowsPartial = search => search.AllowPartial,
-        }.RunAsync(caller, build, searches, deadline);
-
-        return [.. searches.Zip(parts, Merge)];
+        };
+        return [.. searches.Zip(await scatter.RunAsync(caller, build, searches, deadline), Merge)];
 
         Answer Merge(SearchCall search, Gathered<SearchResult> part)
         {

@@ -12,7 +12,7 @@ internal sealed record ClusterSettings
     /// <summary>Keeps clusters apart that share one Redis.</summary>
     public string Name { get; init; } = "jag";
 
-    /// <summary>A Redis connection string. Null means localhost clustering, whose primary keeps the membership.</summary>
+    /// <summary>A Redis connection string. Without one, the first node keeps the membership.</summary>
     public string? Redis { get; init; }
 
     /// <summary>Where this node listens for the others, which is also where they look for it.</summary>

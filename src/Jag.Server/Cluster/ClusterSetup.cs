@@ -56,7 +56,7 @@ internal static class ClusterSetup
         silo.UseRedisClustering(redis => redis.ConfigurationOptions = connection);
     }
 
-    /// <summary>Both ends must hold the key of the one shared certificate. No other is trusted, whoever signed it.</summary>
+    /// <summary>Both ends must hold the key of the one shared certificate. No other is trusted.</summary>
     private static void AddMutualTls(ISiloBuilder silo, X509Certificate2 shared) => silo.UseTls(shared, tls =>
     {
         tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;

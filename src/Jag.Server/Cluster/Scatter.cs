@@ -75,7 +75,8 @@ internal sealed class Scatter<TItem, TResult>(
             Position = reply.Position,
         };
 
-    private async Task<ShardReply> AskAsync(ShardCaller caller, OpenBuild build, int shard, TItem[] items, Deadline deadline)
+    private async Task<ShardReply> AskAsync(
+        ShardCaller caller, OpenBuild build, int shard, TItem[] items, Deadline deadline)
     {
         bool needed = !items.All(AllowsPartial);
         var question = new ShardQuestion(operation, build.Id, deadline.Remaining, Wire.Pack(items, write));

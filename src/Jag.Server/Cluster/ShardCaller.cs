@@ -8,7 +8,7 @@ internal sealed class ShardCaller(IGrainFactory grains, ClusterSettings settings
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>A call to a dead node hangs until the death is agreed, so the next replica is asked before that.</summary>
+    /// <summary>A call to a dead node hangs until the death is agreed, so the next replica is asked sooner.</summary>
     private readonly TimeSpan _patience = options.Deadline / 20;
 
     public int Replicas => settings.Replicas;
@@ -44,7 +44,8 @@ internal sealed class ShardCaller(IGrainFactory grains, ClusterSettings settings
         }
     }
 
-    private static async Task<ShardReply> AskOneAsync(IShardGrain grain, ShardQuestion question, CancellationToken giveUp)
+    private static async Task<ShardReply> AskOneAsync(
+        IShardGrain grain, ShardQuestion question, CancellationToken giveUp)
     {
         try
         {

@@ -36,30 +36,30 @@ internal sealed class ShardLayout
     public static int[,] Assign(string index, int shards, int replicas, IReadOnlyList<string> nodes)
     {
         var (share, spare) = Math.DivRem(shards * replicas, nodes.Count);
-        var loads = new int[nodes.Count];
+        var room = new int[nodes.Count];
+        foreach (var (place, node) in Ranked(-1).Index())
+        {
+            room[node] = share + (place < spare ? 1 : 0);
+        }
+
         var homes = new int[shards, replicas];
         for (int shard = 0; shard < shards; shard++)
         {
-            var ranked = new List<int>();
+            // A node with room for all the shards that are left must take each of them, so it goes first.
+            int left = shards - shard;
+            int[] chosen = [.. Ranked(shard).Where(node => room[node] > 0).OrderBy(node => room[node] < left)];
             for (int replica = 0; replica < replicas; replica++)
             {
-                // A node is ranked again only when there are more replicas than nodes.
-                if (ranked.Count == 0)
-                {
-                    ranked.AddRange(Enumerable.Range(0, nodes.Count).OrderBy(node => Rank(index, shard, nodes[node])));
-                }
-
-                int home = ranked.FirstOrDefault(HasRoom, ranked.MinBy(node => loads[node]));
-                ranked.Remove(home);
-                spare -= loads[home] >= share ? 1 : 0;
-                loads[home]++;
+                int home = replicas < nodes.Count ? chosen[replica] : ((shard * replicas) + replica) % nodes.Count;
+                room[home]--;
                 homes[shard, replica] = home;
             }
         }
 
         return homes;
 
-        bool HasRoom(int node) => loads[node] < share || (loads[node] == share && spare > 0);
+        IEnumerable<int> Ranked(int shard) =>
+            Enumerable.Range(0, nodes.Count).OrderBy(node => Rank(index, shard, nodes[node]));
     }
 
     private static ulong Rank(string index, int shard, string node) =>

@@ -36,7 +36,7 @@ internal sealed class SearchThreads : IDisposable
 
     public int Busy => Volatile.Read(ref _busy);
 
-    /// <summary>Runs one piece of work. The task ends at the deadline even if a stalled disk holds the thread.</summary>
+    /// <summary>Runs one job. The task ends at the deadline even if a stalled disk holds the thread.</summary>
     public Task<T> RunAsync<T>(Func<T> work, Deadline deadline) => Enqueue(
         () =>
         {

@@ -31,7 +31,7 @@ internal static class ListenPolicy
             {
                 throw new ArgumentException(
                     $"{url} can be reached from other machines, so it needs an API key. Set "
-                    + $"{ServerOptions.ApiKeyVariable} or --api-key-file, or pass --allow-anonymous to serve everyone.");
+                    + $"{ServerOptions.ApiKeyVariable} or --api-key-file, or pass --allow-anonymous.");
             }
         }
     }

@@ -79,7 +79,8 @@ internal sealed class Problems(ServerOptions options, ServerMetrics metrics, ILo
     private static string DescribeUnrouted(HttpContext context) => context.Response.StatusCode switch
     {
         Status404NotFound => $"There is no such route. {Routes.OpenApi} lists them.",
-        Status405MethodNotAllowed => $"This route takes {context.Response.Headers.Allow}, not {context.Request.Method}.",
+        Status405MethodNotAllowed =>
+            $"This route takes {context.Response.Headers.Allow}, not {context.Request.Method}.",
         int status => ReasonPhrases.GetReasonPhrase(status),
     };
 

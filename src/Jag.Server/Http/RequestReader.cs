@@ -17,10 +17,15 @@ internal sealed class RequestReader(ServerOptions limits, int dimensions)
         "maxDistance", "groupBy", "includeVectors", "allowPartial",
     ];
 
+    /// <summary>64 MiB of stored vectors in one answer.</summary>
+    private const long MaxVectorValues = 16 << 20;
+
     private static readonly string[] BatchProperties = ["searches"];
 
     /// <summary>The searches of a batch often share a filter, which is then parsed and bound once.</summary>
     private FilterText _lastFilter = FilterText.None;
+
+    private long _vectorValues;
 
     private delegate T ValueReader<T>(ref Utf8JsonReader json);
 
@@ -184,6 +189,12 @@ internal sealed class RequestReader(ServerOptions limits, int dimensions)
         if (vector is null == like is null)
         {
             throw new ArgumentException("A search needs either 'vector' or 'like', and not both.");
+        }
+
+        _vectorValues += options.IncludeVectors ? (long)k * dimensions : 0;
+        if (_vectorValues > MaxVectorValues)
+        {
+            throw new ArgumentException($"A request can get at most {MaxVectorValues / dimensions} stored vectors.");
         }
 
         return new SearchCall

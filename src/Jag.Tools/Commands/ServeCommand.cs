@@ -6,7 +6,7 @@ using Jag.Tools.Display;
 
 namespace Jag.Tools.Commands;
 
-/// <summary><c>jag serve</c>. Secrets come from the environment or a file, since anyone can list a command line.</summary>
+/// <summary><c>jag serve</c>. Secrets come from the environment or a file, since a command line is public.</summary>
 internal sealed class ServeCommand
 {
     private static readonly ServerOptions Defaults = new() { Paths = [] };

@@ -1,5 +1,6 @@
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using Jag.Server.Cluster;
 using static Jag.Server.Tests.Support.RunningServer;
@@ -40,7 +41,8 @@ public sealed class ClusterTests(ShopServer shop) : IClassFixture<ShopServer>
         await using var cluster = new TestCluster();
         await cluster.AddNodesAsync(2);
 
-        var clients = Task.WhenAll(cluster.Nodes.Select(node => UntilAsync(async () => await node.EditionAsync() == 2)));
+        var clients = Task.WhenAll(
+            cluster.Nodes.Select(node => UntilAsync(async () => await node.EditionAsync() == 2)));
         Shop.Publish(cluster.Folder.Path, 2, TestCluster.Shards);
         await clients;
         Shop.Publish(cluster.Folder.Path, 3, TestCluster.Shards, spoil: Shop.FlipVectorBit);
@@ -115,7 +117,7 @@ public sealed class ClusterTests(ShopServer shop) : IClassFixture<ShopServer>
             });
             return await tls.ReadAsync(new byte[1]) == 1;
         }
-        catch (Exception exception) when (exception is IOException or System.Security.Authentication.AuthenticationException)
+        catch (Exception exception) when (exception is IOException or AuthenticationException)
         {
             return false;
         }

@@ -18,7 +18,8 @@ public sealed class ShardLayoutTests
 
             int[] loads = [.. Enumerable.Range(0, nodes).Select(node => homes.Count(home => home == node))];
             Assert.True(loads.Max() - loads.Min() <= 1, $"{(shards, nodes, replicas)}: {string.Join(' ', loads)}");
-            Assert.All(homes.Chunk(replicas), shard => Assert.Equal(Math.Min(replicas, nodes), shard.Distinct().Count()));
+            int copies = Math.Min(replicas, nodes);
+            Assert.All(homes.Chunk(replicas), shard => Assert.Equal(copies, shard.Distinct().Count()));
         }
     }
 

@@ -71,7 +71,7 @@ public sealed class AccessTests : IDisposable
     [InlineData("two\nlines")]
     public void A_key_that_no_header_could_carry_is_refused(string key) => Assert.Contains(
         "API key",
-        Assert.Throws<ArgumentException>(() => JagServer.Create(RunningServer.Options() with { ApiKey = key })).Message);
+        Assert.Throws<ArgumentException>(() => JagServer.Create(new() { Paths = [], ApiKey = key })).Message);
 
     [Fact]
     public async Task With_a_key_only_health_checks_go_without_it()
@@ -91,8 +91,12 @@ public sealed class AccessTests : IDisposable
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync("Authorization", $"Bearer {Key}x"));
         Assert.Equal(HttpStatusCode.Unauthorized, await StatusAsync("X-API-Key", Key[..^1]));
 
-        async Task<HttpStatusCode> StatusAsync(string header, string value) => (await server.SendAsync(
-            new HttpRequestMessage(HttpMethod.Get, server.Address("/indexes")) { Headers = { { header, value } } })).Status;
+        async Task<HttpStatusCode> StatusAsync(string header, string value)
+        {
+            var request = new HttpRequestMessage(HttpMethod.Get, server.Address("/indexes"));
+            request.Headers.Add(header, value);
+            return (await server.SendAsync(request)).Status;
+        }
     }
 
     [Fact]
@@ -122,7 +126,8 @@ public sealed class AccessTests : IDisposable
 
         foreach (string name in new[] { "../private", "..\\private", "../private.jag", outside, outside[..^4] })
         {
-            (await server.GetAsync($"/indexes/{Uri.EscapeDataString(name)}")).IsProblem(HttpStatusCode.NotFound, "no index");
+            (await server.GetAsync($"/indexes/{Uri.EscapeDataString(name)}"))
+                .IsProblem(HttpStatusCode.NotFound, "no index");
         }
     }
 

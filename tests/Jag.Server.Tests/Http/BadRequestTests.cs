@@ -1,3 +1,4 @@
+using System.Net.Http.Headers;
 using System.Text;
 
 namespace Jag.Server.Tests.Http;
@@ -67,7 +68,8 @@ public sealed class BadRequestTests(ShopServer shop) : IClassFixture<ShopServer>
     {
         string nested = new string('[', 100_000) + new string(']', 100_000);
 
-        (await _server.SearchAsync($$$"""{"parameters":{"p":{{{nested}}}}}""")).IsProblem(HttpStatusCode.BadRequest, "depth");
+        (await _server.SearchAsync($$$"""{"parameters":{"p":{{{nested}}}}}"""))
+            .IsProblem(HttpStatusCode.BadRequest, "depth");
         (await _server.SearchAsync(new { vector = Shop.Origin, filter = new string('(', 100_000) }))
             .IsProblem(HttpStatusCode.BadRequest, "128");
     }
@@ -103,7 +105,7 @@ public sealed class BadRequestTests(ShopServer shop) : IClassFixture<ShopServer>
 
         (await _server.SendAsync(Post(new StringContent(Body, Encoding.UTF8, "text/xml"))))
             .IsProblem(HttpStatusCode.UnsupportedMediaType, "application/json");
-        var form = new StringContent(Body, new System.Net.Http.Headers.MediaTypeHeaderValue("application/x-www-form-urlencoded"));
+        var form = new StringContent(Body, new MediaTypeHeaderValue("application/x-www-form-urlencoded"));
         Assert.Equal([1], (await _server.SendAsync(Post(form))).Rows);
     }
 

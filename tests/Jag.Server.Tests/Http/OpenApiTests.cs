@@ -30,11 +30,12 @@ public sealed class OpenApiTests(ShopServer shop) : IClassFixture<ShopServer>
     {
         var search = await _server.SearchAsync(new { like = "sku-1", select = new[] { "*" }, includeVectors = true });
         var index = (await _server.GetAsync("/indexes/shop")).Json;
+        var record = (await _server.GetAsync("/indexes/shop/records/sku-1")).Json;
         var problem = await _server.SearchAsync(new { like = "sku-1", filter = "(" });
 
         Assert.Equal(Names(search.Hits[0]), await PropertiesAsync("Hit"));
         Assert.Equal(Names(search.Json.GetProperty("stats")), await PropertiesAsync("Stats"));
-        Assert.Equal(Names((await _server.GetAsync("/indexes/shop/records/sku-1")).Json), await PropertiesAsync("Record"));
+        Assert.Equal(Names(record), await PropertiesAsync("Record"));
         Assert.Equal(Names(index), await PropertiesAsync("Index"));
         Assert.Equal(Names(index.GetProperty("fields")[0]), await PropertiesAsync("Field"));
         Assert.Equal(Names(JsonElement.Parse(problem.Text)), await PropertiesAsync("Problem"));

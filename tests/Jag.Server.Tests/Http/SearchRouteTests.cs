@@ -70,8 +70,8 @@ public sealed class SearchRouteTests(ShopServer shop) : IClassFixture<ShopServer
         Assert.Equal([0, 1, 2], (await _server.SearchAsync(new { vector = Shop.Origin, maxDistance = 4 })).Rows);
 
     [Fact]
-    public async Task Grouping_keeps_the_best_hit_of_each_value() =>
-        Assert.Equal([0, 10, 20], (await _server.SearchAsync(new { vector = Shop.Origin, k = 3, groupBy = "brand" })).Rows);
+    public async Task Grouping_keeps_the_best_hit_of_each_value() => Assert.Equal(
+        [0, 10, 20], (await _server.SearchAsync(new { vector = Shop.Origin, k = 3, groupBy = "brand" })).Rows);
 
     [Fact]
     public async Task A_search_by_id_leaves_that_row_out() =>
@@ -81,8 +81,8 @@ public sealed class SearchRouteTests(ShopServer shop) : IClassFixture<ShopServer
     [InlineData("""{"filter":"price < @p","parameters":{"p":7}}""", 21)]
     [InlineData("{}", Shop.Rows)]
     [InlineData("", Shop.Rows)]
-    public async Task A_count_is_exact(string body, int count) =>
-        Assert.Equal(count, (await _server.PostAsync("/indexes/shop/count", body)).Json.GetProperty("count").GetInt32());
+    public async Task A_count_is_exact(string body, int count) => Assert.Equal(
+        count, (await _server.PostAsync("/indexes/shop/count", body)).Json.GetProperty("count").GetInt32());
 
     [Fact]
     public async Task A_long_batch_keeps_its_order_and_each_search_its_own_parameters()

@@ -13,7 +13,7 @@ internal static class Shop
     public const long Instant = 1_700_000_000_123_456_789;
 
     public static readonly string[] OddIds =
-        ["a/b", "a%2Fb", "/", "a//b/", "50% off?#&+", "naïve 日本語 😀", "..", "a/../b", "back\\slash", new('x', 20_000)];
+        ["a/b", "a%2Fb", "/", "a//b/", "50% off?#&+", "naïve 日本 😀", "..", "a/../b", "a\\b", new('x', 20_000)];
 
     public static readonly float[] Origin = [0, 0, 0, 0];
 
@@ -41,7 +41,11 @@ internal static class Shop
     /// <param name="name">The name of the index file.</param>
     /// <param name="spoil">Changes the bytes of the file, or of the last shard.</param>
     public static string Publish(
-        string folder, int edition = 1, int? shards = null, string name = "shop.jag", Func<byte[], byte[]>? spoil = null)
+        string folder,
+        int edition = 1,
+        int? shards = null,
+        string name = "shop.jag",
+        Func<byte[], byte[]>? spoil = null)
     {
         var files = Builds.GetOrAdd((edition, shards), _ => Build(edition, shards));
         string spoilt = files.Keys.Where(file => shards is null || file != "shop.jag").Max(StringComparer.Ordinal)!;

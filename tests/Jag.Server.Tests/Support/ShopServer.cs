@@ -8,7 +8,12 @@ public sealed class ShopServer : IAsyncLifetime, IDisposable
     internal RunningServer Running { get; private set; } = null!;
 
     public async Task InitializeAsync() => Running = await RunningServer.StartAsync(
-        RunningServer.Options(Shop.Publish(_folder.Path)) with { MaxBodyBytes = 1 << 20, MaxBatch = 200, MaxK = 1_000 });
+        RunningServer.Options(Shop.Publish(_folder.Path)) with
+        {
+            MaxBodyBytes = 1 << 20,
+            MaxBatch = 200,
+            MaxK = 1_000,
+        });
 
     public async Task DisposeAsync() => await Running.DisposeAsync();
 
