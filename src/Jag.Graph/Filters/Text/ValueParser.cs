@@ -4,8 +4,12 @@ using System.Text.Json;
 namespace Jag.Filters.Text;
 
 /// <summary>Reads the literals, parameters and lists of a filter.</summary>
-internal readonly struct ValueParser(FilterLexer lexer, IReadOnlyDictionary<string, FieldValue>? parameters)
+internal sealed class ValueParser(FilterLexer lexer, IReadOnlyDictionary<string, FieldValue>? parameters)
 {
+    private const long QuotesAndComma = 3;
+
+    private long _parameterChars;
+
     public FieldValue Value()
     {
         var position = lexer.Position;
@@ -35,16 +39,8 @@ internal readonly struct ValueParser(FilterLexer lexer, IReadOnlyDictionary<stri
             return values;
         }
 
-        var listed = new HashSet<string>();
         do
         {
-            // Naming a long list again and again would multiply the memory that a short text takes.
-            if (lexer.Kind == TokenKind.Parameter && !listed.Add(lexer.Token.ToString()))
-            {
-                lexer.Advance();
-                continue;
-            }
-
             AddNext(values);
         }
         while (lexer.Accept(","));
@@ -146,7 +142,14 @@ internal readonly struct ValueParser(FilterLexer lexer, IReadOnlyDictionary<stri
             throw new FilterException("No value was given for this parameter", position);
         }
 
-        return value;
+        // Each use counts, or a short text that names a long list again and again could fill the memory.
+        _parameterChars += value.Type == FieldType.Tags
+            ? value.AsTags().Sum(tag => (tag?.Length ?? 0) + QuotesAndComma)
+            : value.ToString().Length;
+        return _parameterChars <= Limits.MaxFilterChars
+            ? value
+            : throw new FilterException(
+                $"Written out, a filter's parameters have at most {Limits.MaxFilterChars} characters", position);
     }
 
     private FieldValue SignedNumber(SourcePosition position)

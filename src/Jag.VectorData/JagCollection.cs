@@ -1,0 +1,242 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Linq.Expressions;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+using Jag.VectorData.Filters;
+using Jag.VectorData.Mapping;
+using Microsoft.Extensions.VectorData;
+using Microsoft.Extensions.VectorData.ProviderServices;
+
+namespace Jag.VectorData;
+
+/// <summary>An index as a read-only collection of records. It is safe for any number of threads.</summary>
+/// <typeparam name="TKey">String, int, long, ulong or Guid; object for dynamic records.</typeparam>
+/// <typeparam name="TRecord">An attributed or defined class, or <c>Dictionary&lt;string, object?&gt;</c>.</typeparam>
+[SuppressMessage("Naming", "CA1711", Justification = "The abstraction calls it a collection.")]
+public sealed class JagCollection<TKey, TRecord> : VectorStoreCollection<TKey, TRecord>
+    where TKey : notnull
+    where TRecord : class
+{
+    private readonly IndexSource _source;
+    private readonly bool _ownsSource;
+    private readonly CollectionModel _model;
+    private readonly SearchOptions _search;
+    private RecordMapper<TRecord>? _mapper;
+
+    /// <summary>Checks the record type. The file is opened on first use, and again after each rebuild.</summary>
+    /// <param name="path">The index file, or a manifest of shards.</param>
+    /// <param name="options">The settings; null means the defaults.</param>
+    public JagCollection(string path, JagCollectionOptions? options = null)
+        : this(new IndexSource(Path.GetFullPath(path)), options ?? new JagCollectionOptions(), ownsSource: true)
+    {
+    }
+
+    internal JagCollection(IndexSource source, JagCollectionOptions options, bool ownsSource)
+    {
+        _source = source;
+        _ownsSource = ownsSource;
+        _search = options.Search ?? new SearchOptions();
+        _model = typeof(TRecord) == typeof(Dictionary<string, object?>)
+            ? new JagModelBuilder().BuildDynamic(
+                options.Definition ?? throw new ArgumentException("Dynamic records need a definition."),
+                options.EmbeddingGenerator)
+            : new JagModelBuilder().Build(typeof(TRecord), typeof(TKey), options.Definition, options.EmbeddingGenerator);
+        _ = Scoring.For(_model.VectorProperty.DistanceFunction, Metric.Cosine);
+        Name = Path.GetFileNameWithoutExtension(source.Path);
+    }
+
+    /// <summary>The file's name, without its extension.</summary>
+    public override string Name { get; }
+
+    /// <summary>Builds the index from all of its records, and replaces the old one atomically.</summary>
+    /// <param name="records">The records, read once. Missing embeddings are generated in batches.</param>
+    /// <param name="options">The build's settings. The vector property decides the metric; cosine by default.</param>
+    /// <param name="progress">Told of each stage.</param>
+    /// <param name="cancellationToken">Stops the build, and leaves the old index.</param>
+    public async Task<IndexInfo> BuildAsync(
+        IAsyncEnumerable<TRecord> records,
+        BuildOptions? options = null,
+        IProgress<BuildProgress>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(records);
+        var info = await CollectionBuilder
+            .BuildAsync(_source.Path, _model, records, options ?? new BuildOptions(), progress, cancellationToken)
+            .ConfigureAwait(false);
+        _source.Forget();
+        return info;
+    }
+
+    /// <inheritdoc/>
+    public override async IAsyncEnumerable<VectorSearchResult<TRecord>> SearchAsync<TInput>(
+        TInput searchValue,
+        int top,
+        VectorSearchOptions<TRecord>? options = null,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(searchValue);
+        ArgumentOutOfRangeException.ThrowIfLessThan(top, 1);
+        options ??= new VectorSearchOptions<TRecord>();
+        CheckIncludeVectors(options.IncludeVectors);
+        var property = _model.GetVectorPropertyOrSingle(options);
+        var query = await Embeddings.OfQueryAsync(property, searchValue, cancellationToken).ConfigureAwait(false);
+        var results = Run("Search", mapper =>
+        {
+            int k = (int)Math.Min((long)top + options.Skip, Math.Max(mapper.Index.Count, 1));
+            var filter = options.Filter is null ? null : FilterTranslator.Translate(options.Filter, _model, mapper.FieldTypes);
+            var search = _search with { Select = mapper.FieldNames, IncludeVectors = options.IncludeVectors };
+            return mapper.Index.Search(query.Span, k, filter, search, cancellationToken).Hits
+                .Skip(options.Skip)
+                .Select(hit => mapper.Read(hit))
+                .TakeWhile(result => mapper.Scoring.Passes(result.Score!.Value, options.ScoreThreshold))
+                .ToList();
+        });
+        foreach (var result in results)
+        {
+            yield return result;
+        }
+    }
+
+    /// <inheritdoc/>
+    public override Task<TRecord?> GetAsync(
+        TKey key, RecordRetrievalOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        string id = FieldConverter.ToId(key);
+        bool includeVector = CheckIncludeVectors(options?.IncludeVectors == true);
+        return Task.FromResult(Run("Get", mapper => mapper.Index.Get(id) is { } row ? mapper.Read(row, includeVector) : null));
+    }
+
+    /// <inheritdoc/>
+    public override IAsyncEnumerable<TRecord> GetAsync(
+        Expression<Func<TRecord, bool>> filter,
+        int top,
+        FilteredRecordRetrievalOptions<TRecord>? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(filter);
+        ArgumentOutOfRangeException.ThrowIfLessThan(top, 1);
+        options ??= new FilteredRecordRetrievalOptions<TRecord>();
+        CheckIncludeVectors(options.IncludeVectors);
+        return StreamAsync(filter, top, options, cancellationToken);
+    }
+
+    /// <inheritdoc/>
+    public override Task<bool> CollectionExistsAsync(CancellationToken cancellationToken = default) =>
+        Task.FromResult(File.Exists(_source.Path));
+
+    /// <summary>Does nothing if the index exists. It cannot create one: use <see cref="BuildAsync"/>.</summary>
+    public override Task EnsureCollectionExistsAsync(CancellationToken cancellationToken = default) =>
+        File.Exists(_source.Path) ? Task.CompletedTask : throw JagVectorStore.ReadOnly();
+
+    /// <summary>Not supported: delete the file instead.</summary>
+    public override Task EnsureCollectionDeletedAsync(CancellationToken cancellationToken = default) =>
+        throw JagVectorStore.ReadOnly();
+
+    /// <summary>Not supported: use <see cref="BuildAsync"/>.</summary>
+    public override Task UpsertAsync(TRecord record, CancellationToken cancellationToken = default) =>
+        throw JagVectorStore.ReadOnly();
+
+    /// <summary>Not supported: use <see cref="BuildAsync"/>.</summary>
+    public override Task UpsertAsync(IEnumerable<TRecord> records, CancellationToken cancellationToken = default) =>
+        throw JagVectorStore.ReadOnly();
+
+    /// <summary>Not supported: use <see cref="BuildAsync"/>.</summary>
+    public override Task DeleteAsync(TKey key, CancellationToken cancellationToken = default) =>
+        throw JagVectorStore.ReadOnly();
+
+    /// <inheritdoc/>
+    public override object? GetService(Type serviceType, object? serviceKey = null)
+    {
+        ArgumentNullException.ThrowIfNull(serviceType);
+        if (serviceKey is not null)
+        {
+            return null;
+        }
+
+        return serviceType == typeof(VectorStoreCollectionMetadata)
+            ? new VectorStoreCollectionMetadata
+            {
+                VectorStoreSystemName = JagVectorStore.SystemName,
+                VectorStoreName = Path.GetDirectoryName(_source.Path),
+                CollectionName = Name,
+            }
+            : serviceType.IsInstanceOfType(this) ? this : null;
+    }
+
+    /// <inheritdoc/>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing && _ownsSource)
+        {
+            _source.Dispose();
+        }
+
+        base.Dispose(disposing);
+    }
+
+    private async IAsyncEnumerable<TRecord> StreamAsync(
+        Expression<Func<TRecord, bool>> filter,
+        int top,
+        FilteredRecordRetrievalOptions<TRecord> options,
+        [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        const string operation = "Get";
+        using var open = Guard(operation, _source.Acquire);
+        using var records = Guard(operation, () =>
+        {
+            var mapper = MapperOf(open.Index);
+            var matches = open.Index.Read(FilterTranslator.Translate(filter, _model, mapper.FieldTypes)).Select(row =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                return mapper.Read(row, options.IncludeVectors);
+            });
+            if (options.OrderBy?.Invoke(new()) is { Values.Count: > 0 } order)
+            {
+                int needed = (int)Math.Min((long)top + options.Skip, int.MaxValue);
+                matches = new RecordOrder<TRecord>(_model, order).First(matches, needed);
+            }
+
+            return matches.Skip(options.Skip).Take(top).GetEnumerator();
+        });
+        while (Guard(operation, records.MoveNext))
+        {
+            yield return records.Current;
+        }
+    }
+
+    private bool CheckIncludeVectors(bool include) =>
+        include && !JagModelBuilder.IsVector(_model.VectorProperty.Type)
+            ? throw new NotSupportedException(
+                $"'{_model.VectorProperty.ModelName}' holds the input of an embedding, so it cannot return the vector.")
+            : include;
+
+    private RecordMapper<TRecord> MapperOf(JagIndex index) =>
+        _mapper is { } known && known.Index == index ? known : _mapper = new RecordMapper<TRecord>(_model, index);
+
+    private T Run<T>(string operation, Func<RecordMapper<TRecord>, T> work) => Guard(operation, () =>
+    {
+        using var open = _source.Acquire();
+        return work(MapperOf(open.Index));
+    });
+
+    /// <summary>Reports a missing or damaged file, or data that does not fit the record, as the contract asks.</summary>
+    private T Guard<T>(string operation, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException
+            or FormatException or OverflowException or JsonException)
+        {
+            throw new VectorStoreException(error.Message, error)
+            {
+                VectorStoreSystemName = JagVectorStore.SystemName,
+                VectorStoreName = Path.GetDirectoryName(_source.Path),
+                CollectionName = Name,
+                OperationName = operation,
+            };
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using Microsoft.Extensions.AI;
+using Microsoft.Extensions.VectorData;
+using Microsoft.Extensions.VectorData.ProviderServices;
+
+namespace Jag.VectorData.Mapping;
+
+/// <summary>Turns the rows of one index into records. It first checks that the two fit.</summary>
+internal sealed class RecordMapper<TRecord>
+    where TRecord : class
+{
+    private readonly CollectionModel _model;
+    private readonly Dictionary<PropertyModel, FieldType> _types = [];
+
+    public RecordMapper(CollectionModel model, JagIndex index)
+    {
+        _model = model;
+        Index = index;
+        var vector = model.VectorProperty;
+        Scoring = Scoring.For(vector.DistanceFunction, index.Metric);
+        if (vector.Dimensions != index.Schema.Dimensions || Scoring.Metric != index.Metric)
+        {
+            throw new InvalidDataException(
+                $"'{vector.ModelName}' has {vector.Dimensions} dimensions and the metric {Scoring.Metric}, "
+                + $"but the index has {index.Schema.Dimensions} and {index.Metric}.");
+        }
+
+        foreach (var property in model.DataProperties)
+        {
+            var field = index.Schema.Fields.FirstOrDefault(field => field.Name == property.StorageName)
+                ?? throw new InvalidDataException(
+                    $"The index has no field '{property.StorageName}'. Set the property's StorageName to one of: "
+                    + string.Join(", ", index.Schema.Fields.Select(field => field.Name)));
+            _types[property] = FieldConverter.CanRead(property.Type, field.Type)
+                ? field.Type
+                : throw new InvalidDataException(
+                    $"'{property.ModelName}' cannot take the values of the {field.Type} field '{field.Name}'.");
+        }
+
+        FieldNames = [.. model.DataProperties.Select(property => property.StorageName)];
+    }
+
+    public JagIndex Index { get; }
+
+    public Scoring Scoring { get; }
+
+    public string[] FieldNames { get; }
+
+    public IReadOnlyDictionary<PropertyModel, FieldType> FieldTypes => _types;
+
+    public TRecord Read(IndexRecord row, bool includeVector) =>
+        Read(row.Id, row.Fields, includeVector ? row.Vector : default);
+
+    public VectorSearchResult<TRecord> Read(in Hit hit) =>
+        new(Read(hit.Id, hit.Fields, hit.Vector), Scoring.Score(hit.Distance));
+
+    private TRecord Read(string id, IReadOnlyDictionary<string, FieldValue>? fields, ReadOnlyMemory<float> vector)
+    {
+        var record = _model.CreateRecord<TRecord>()!;
+        _model.KeyProperty.SetValueAsObject(record, FieldConverter.FromId(id, _model.KeyProperty.Type));
+        foreach (var (property, type) in _types)
+        {
+            property.SetValueAsObject(record, FieldConverter.FromField(fields![property.StorageName], type, property.Type));
+        }
+
+        if (!vector.IsEmpty)
+        {
+            var type = _model.VectorProperty.Type;
+            object value = type == typeof(float[]) ? vector.ToArray()
+                : type == typeof(Embedding<float>) ? new Embedding<float>(vector)
+                : (object)vector;
+            _model.VectorProperty.SetValueAsObject(record, value);
+        }
+
+        return record;
+    }
+}
