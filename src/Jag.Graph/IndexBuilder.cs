@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Jag.Attributes;
 using Jag.Build;
 using Jag.Sharding;
 
@@ -151,7 +152,7 @@ public sealed class IndexBuilder : IDisposable
     private static bool IsTimestamp(Field field) => field.Type == FieldType.Timestamp;
 
     private static FieldValue ParseTimestamp(string field, string text) =>
-        IsoTime.TryParse(text, out long nanoseconds)
+        Timestamps.TryParse(text, out long nanoseconds)
             ? FieldValue.FromUnixNanoseconds(nanoseconds)
             : throw new ArgumentException($"Field '{field}' takes an ISO 8601 time from 1678 to 2261, not '{text}'.");
 

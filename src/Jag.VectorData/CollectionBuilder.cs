@@ -20,7 +20,8 @@ internal static class CollectionBuilder
         var vector = model.VectorProperty;
         var schema = new Schema(
             vector.Dimensions,
-            model.DataProperties.Select(property => new Field(property.StorageName, FieldConverter.FieldTypeOf(property))));
+            model.DataProperties.Select(
+                property => new Field(property.StorageName, FieldConverter.FieldTypeOf(property))));
         var metric = Scoring.For(vector.DistanceFunction, Metric.Cosine).Metric;
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         using var builder = IndexBuilder.Create(path, schema, options with { Metric = metric });
@@ -53,7 +54,8 @@ internal static class CollectionBuilder
         {
             try
             {
-                values[position] = FieldConverter.ToField(property.GetValueAsObject(record), schema.Fields[position].Type);
+                values[position] =
+                    FieldConverter.ToField(property.GetValueAsObject(record), schema.Fields[position].Type);
             }
             catch (ArgumentException error)
             {

@@ -40,7 +40,8 @@ public sealed class JagCollection<TKey, TRecord> : VectorStoreCollection<TKey, T
             ? new JagModelBuilder().BuildDynamic(
                 options.Definition ?? throw new ArgumentException("Dynamic records need a definition."),
                 options.EmbeddingGenerator)
-            : new JagModelBuilder().Build(typeof(TRecord), typeof(TKey), options.Definition, options.EmbeddingGenerator);
+            : new JagModelBuilder()
+                .Build(typeof(TRecord), typeof(TKey), options.Definition, options.EmbeddingGenerator);
         _ = Scoring.For(_model.VectorProperty.DistanceFunction, Metric.Cosine);
         Name = Path.GetFileNameWithoutExtension(source.Path);
     }
@@ -83,7 +84,9 @@ public sealed class JagCollection<TKey, TRecord> : VectorStoreCollection<TKey, T
         var results = Run("Search", mapper =>
         {
             int k = (int)Math.Min((long)top + options.Skip, Math.Max(mapper.Index.Count, 1));
-            var filter = options.Filter is null ? null : FilterTranslator.Translate(options.Filter, _model, mapper.FieldTypes);
+            var filter = options.Filter is null
+                ? null
+                : FilterTranslator.Translate(options.Filter, _model, mapper.FieldTypes);
             var search = _search with { Select = mapper.FieldNames, IncludeVectors = options.IncludeVectors };
             return mapper.Index.Search(query.Span, k, filter, search, cancellationToken).Hits
                 .Skip(options.Skip)
@@ -104,7 +107,8 @@ public sealed class JagCollection<TKey, TRecord> : VectorStoreCollection<TKey, T
         cancellationToken.ThrowIfCancellationRequested();
         string id = FieldConverter.ToId(key);
         bool includeVector = CheckIncludeVectors(options?.IncludeVectors == true);
-        return Task.FromResult(Run("Get", mapper => mapper.Index.Get(id) is { } row ? mapper.Read(row, includeVector) : null));
+        return Task.FromResult(
+            Run("Get", mapper => mapper.Index.Get(id) is { } row ? mapper.Read(row, includeVector) : null));
     }
 
     /// <inheritdoc/>
@@ -220,7 +224,9 @@ public sealed class JagCollection<TKey, TRecord> : VectorStoreCollection<TKey, T
         return work(MapperOf(open.Index));
     });
 
-    /// <summary>Reports a missing or damaged file, or data that does not fit the record, as the contract asks.</summary>
+    /// <summary>
+    /// Reports a missing or damaged file, or data that does not fit the record, as the contract asks.
+    /// </summary>
     private T Guard<T>(string operation, Func<T> work)
     {
         try

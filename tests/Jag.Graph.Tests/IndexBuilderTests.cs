@@ -1,6 +1,6 @@
 using Values = System.Collections.Generic.Dictionary<string, Jag.FieldValue>;
 
-namespace Jag.Tests;
+namespace Jag.Graph.Tests;
 
 public sealed class IndexBuilderTests : IDisposable
 {

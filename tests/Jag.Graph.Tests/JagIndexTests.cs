@@ -1,6 +1,6 @@
 using System.Diagnostics.Metrics;
 
-namespace Jag.Tests;
+namespace Jag.Graph.Tests;
 
 /// <summary>The search features, on one file and on shards, under every plan.</summary>
 [Collection(nameof(Shop))]
@@ -34,17 +34,20 @@ public sealed class JagIndexTests(Shop shop)
 
     [Theory]
     [MemberData(nameof(Shop.LayoutsAndPlans), MemberType = typeof(Shop))]
-    public void Grouping_gives_the_best_hit_of_each_value_even_when_one_value_has_most_rows(string layout, SearchPlan plan)
+    public void Grouping_gives_the_best_hit_of_each_value_even_when_one_value_has_most_rows(
+        string layout, SearchPlan plan)
     {
         var result = shop[layout].Search(Query, 20, Cheap, Thorough(plan) with { GroupBy = "document" });
 
-        AssertRows(Shop.Nearest(Query).Where(item => item.Price < 50).DistinctBy(item => item.Document).Take(20), result);
+        AssertRows(
+            Shop.Nearest(Query).Where(item => item.Price < 50).DistinctBy(item => item.Document).Take(20), result);
         Assert.All(result.Hits, hit => Assert.Null(hit.Fields));
     }
 
     [Theory]
     [MemberData(nameof(Shop.LayoutsAndPlans), MemberType = typeof(Shop))]
-    public void Grouping_at_default_settings_finds_every_group_and_rows_without_a_value_are_one(string layout, SearchPlan plan)
+    public void Grouping_at_default_settings_finds_every_group_and_rows_without_a_value_are_one(
+        string layout, SearchPlan plan)
     {
         var options = new SearchOptions { Plan = plan, GroupBy = "tenant", Select = ["price"] };
 
@@ -183,8 +186,10 @@ public sealed class JagIndexTests(Shop shop)
                 listener.EnableMeasurementEvents(instrument);
             }
         };
-        listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => See(instrument, value, tags[0].Value));
-        listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => See(instrument, value, tags[0].Value));
+        listener.SetMeasurementEventCallback<double>(
+            (instrument, value, tags, _) => See(instrument, value, tags[0].Value));
+        listener.SetMeasurementEventCallback<long>(
+            (instrument, value, tags, _) => See(instrument, value, tags[0].Value));
         listener.Start();
 
         var result = shop[Shop.ById].Search(Query, 5, options: new SearchOptions { Plan = SearchPlan.Scan });
@@ -226,11 +231,11 @@ public sealed class JagIndexTests(Shop shop)
     private static SearchOptions Thorough(SearchPlan plan) =>
         new() { Plan = plan, Beam = Shop.Items.Count, Seeds = Shop.Items.Count };
 
-    private static void AssertRows(IEnumerable<Shop.Item> expected, SearchResult result) =>
+    private static void AssertRows(IEnumerable<Shop.Product> expected, SearchResult result) =>
         Assert.Equal(expected.Select(item => item.Row), result.Hits.Select(hit => hit.Row));
 
     private static void AssertHolds(
-        Shop.Item item, ReadOnlyMemory<float> vector, IReadOnlyDictionary<string, FieldValue> fields)
+        Shop.Product item, ReadOnlyMemory<float> vector, IReadOnlyDictionary<string, FieldValue> fields)
     {
         Assert.Equal(item.Vector, vector.ToArray());
         Assert.Equal(item.Values, Shop.Schema.Fields.Select(field => fields[field.Name]));

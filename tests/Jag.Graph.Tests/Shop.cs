@@ -1,4 +1,4 @@
-namespace Jag.Tests;
+namespace Jag.Graph.Tests;
 
 /// <summary>A small catalogue, built once as one file and twice as shards, and the right answers over it.</summary>
 public sealed class Shop : IDisposable
@@ -34,7 +34,7 @@ public sealed class Shop : IDisposable
         new Field("fresh", FieldType.Bool),
         new Field("tags", FieldType.Tags));
 
-    public static IReadOnlyList<Item> Items { get; } = MakeItems(1_500, seed: 1);
+    public static IReadOnlyList<Product> Items { get; } = MakeItems(1_500, seed: 1);
 
     public static TheoryData<string> Layouts => [OneFile, ById, ByTenant];
 
@@ -46,11 +46,11 @@ public sealed class Shop : IDisposable
     public JagIndex this[string layout] => _indexes[layout];
 
     /// <summary>The coordinates are small whole numbers, so distances are exact and often tie.</summary>
-    public static Item[] MakeItems(int count, int seed)
+    public static Product[] MakeItems(int count, int seed)
     {
         var random = new Random(seed);
         bool? Flag() => random.Next(5) == 0 ? null : random.Next(2) == 0;
-        return [.. Enumerable.Range(0, count).Select(row => new Item(
+        return [.. Enumerable.Range(0, count).Select(row => new Product(
             row,
             [.. Enumerable.Range(0, Schema.Dimensions).Select(_ => (float)random.Next(-8, 9))],
             random.Next(10) == 0 ? null : $"t{random.Next(12)}",
@@ -60,7 +60,7 @@ public sealed class Shop : IDisposable
             Flag()))];
     }
 
-    public static IndexInfo Build(string path, IEnumerable<Item> items, BuildOptions options)
+    public static IndexInfo Build(string path, IEnumerable<Product> items, BuildOptions options)
     {
         using var builder = IndexBuilder.Create(path, Schema, options);
         foreach (var item in items)
@@ -72,7 +72,7 @@ public sealed class Shop : IDisposable
     }
 
     /// <summary>Every item by distance, then row.</summary>
-    public static IEnumerable<Item> Nearest(float[] query) => Items.OrderBy(item => item.DistanceTo(query));
+    public static IEnumerable<Product> Nearest(float[] query) => Items.OrderBy(item => item.DistanceTo(query));
 
     public void Dispose()
     {
@@ -85,7 +85,8 @@ public sealed class Shop : IDisposable
     }
 
     /// <summary>Nine items in ten belong to document 0.</summary>
-    public sealed record Item(long Row, float[] Vector, string? Tenant, long Document, double Price, bool? Sale, bool? Fresh)
+    public sealed record Product(
+        long Row, float[] Vector, string? Tenant, long Document, double Price, bool? Sale, bool? Fresh)
     {
         public string Id => $"sku-{Row}";
 

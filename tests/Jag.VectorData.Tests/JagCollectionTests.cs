@@ -55,7 +55,8 @@ public sealed class JagCollectionTests(Hotels hotels) : IDisposable
     {
         using var store = new JagVectorStore(_folder);
         var collection = store.GetDynamicCollection("notes", Definition(function));
-        await collection.BuildAsync(new[] { Row("c", -3, 0), Row("a", 1, 0), Row("b", 0.6f, 0.8f) }.ToAsyncEnumerable());
+        await collection.BuildAsync(
+            new[] { Row("c", -3, 0), Row("a", 1, 0), Row("b", 0.6f, 0.8f) }.ToAsyncEnumerable());
         float[] query = [1, 0];
 
         var all = await collection.SearchAsync(query, 5).ToListAsync();
@@ -78,7 +79,8 @@ public sealed class JagCollectionTests(Hotels hotels) : IDisposable
 
         var found = await hotels.Collection.GetAsync(h => h.Open, 60, options).ToListAsync();
 
-        var expected = Hotels.All.Where(h => h.Open).OrderByDescending(h => h.Stars).ThenBy(h => h.City, StringComparer.Ordinal);
+        var expected =
+            Hotels.All.Where(h => h.Open).OrderByDescending(h => h.Stars).ThenBy(h => h.City, StringComparer.Ordinal);
         Assert.Equal(expected.Skip(7).Take(60).Select(h => h.Key), found.Select(h => h.Key));
     }
 
@@ -114,7 +116,8 @@ public sealed class JagCollectionTests(Hotels hotels) : IDisposable
         Assert.Throws<ArgumentException>(() => hotels.Store.GetCollection<int, Hotel>("../hotels"));
         Assert.Same(hotels.Store, hotels.Store.GetService(typeof(VectorStore)));
         Assert.Null(hotels.Store.GetService(typeof(VectorStore), "key"));
-        var metadata = (VectorStoreCollectionMetadata)hotels.Collection.GetService(typeof(VectorStoreCollectionMetadata))!;
+        var metadata =
+            (VectorStoreCollectionMetadata)hotels.Collection.GetService(typeof(VectorStoreCollectionMetadata))!;
         Assert.Equal(("jag", "hotels"), (metadata.VectorStoreSystemName, metadata.CollectionName));
     }
 
@@ -159,7 +162,8 @@ public sealed class JagCollectionTests(Hotels hotels) : IDisposable
             .AddJagCollection<Guid, Note>(IndexPath)
             .AddJagVectorStore(_folder, serviceKey: "files")
             .BuildServiceProvider();
-        var notes = Enumerable.Range(0, 100).Select(i => new Note { Key = new(i, 0, 0, new byte[8]), Text = new('a', i) });
+        var notes =
+            Enumerable.Range(0, 100).Select(i => new Note { Key = new(i, 0, 0, new byte[8]), Text = new('a', i) });
 
         await services.GetRequiredService<JagCollection<Guid, Note>>().BuildAsync(notes.ToAsyncEnumerable());
 
@@ -170,7 +174,8 @@ public sealed class JagCollectionTests(Hotels hotels) : IDisposable
             Assert.Equal("aaa", (await searchable.SearchAsync("banana", 1).SingleAsync()).Record.Text);
         }
 
-        await Assert.ThrowsAsync<NotSupportedException>(() => fromStore.GetAsync(Guid.Empty, new() { IncludeVectors = true }));
+        await Assert.ThrowsAsync<NotSupportedException>(
+            () => fromStore.GetAsync(Guid.Empty, new() { IncludeVectors = true }));
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Jag.Attributes;
 
 namespace Jag;
 
@@ -120,7 +121,7 @@ public readonly struct FieldValue : IEquatable<FieldValue>
         FieldType.Int => _number.ToString(CultureInfo.InvariantCulture),
         FieldType.Float => AsDouble().ToString(CultureInfo.InvariantCulture),
         FieldType.Bool => AsBoolean() ? "true" : "false",
-        FieldType.Timestamp => IsoTime.Format(_number),
+        FieldType.Timestamp => Timestamps.Format(_number),
         FieldType.Tags => string.Join(", ", AsTags()),
         _ => (string)_reference!,
     };

@@ -12,12 +12,19 @@ internal static class GroupedSearch
     private const int FirstHitsPerGroup = 3;
     private const int MaxHitsPerGroup = 24;
 
-    /// <summary>The field to group by, or null. Every row has its own id, so grouping by that changes nothing.</summary>
+    /// <summary>
+    /// The field to group by, or null. Every row has its own id, so grouping by that changes nothing.
+    /// </summary>
     public static string? FieldOf(SearchOptions options) => options.GroupBy == Schema.IdField ? null : options.GroupBy;
 
     /// <summary>The hits come in no order, and carry the field for <see cref="ResultMerger"/>.</summary>
     public static SearchResult Search(
-        Shard shard, ReadOnlySpan<float> query, int k, Filter? filter, SearchOptions options, CancellationToken cancellation)
+        Shard shard,
+        ReadOnlySpan<float> query,
+        int k,
+        Filter? filter,
+        SearchOptions options,
+        CancellationToken cancellation)
     {
         string field = options.GroupBy!;
         CheckField(shard.Schema, field);

@@ -13,7 +13,9 @@ internal sealed class InputHash
     {
         // Threads, memory and folders are left out: they may differ between the machines that build one index.
         AddAll([schema.Dimensions, (long)schema.VectorType, (long)options.Metric, (long)options.Variant]);
-        AddAll([(long)options.Method, options.Degree ?? -1, options.Trial ? 1 : 0, options.Seed, options.Shards ?? 1]);
+        AddAll([(long)options.Method, options.Degree ?? -1, options.Trial ? 1 : 0, options.Seed]);
+        Add(options.Shards ?? 1);
+        Add(typeof(InputHash).Assembly.GetName().Version?.ToString());
         Add(options.Alpha);
         Add(options.ShardBy ?? Schema.IdField);
         Add(options.Navigate?.ToArray());

@@ -47,7 +47,9 @@ internal static class ResultMerger
         var total = new SearchStats
         {
             Plan = largest.Plan,
-            Reason = results.Count == 1 ? largest.Reason : $"in the largest of {results.Count} shards, {largest.Reason}",
+            Reason = results.Count == 1
+                ? largest.Reason
+                : $"in the largest of {results.Count} shards, {largest.Reason}",
             EstimatedMatches = results.Sum(result => result.Stats.EstimatedMatches),
         };
         return results.Aggregate(total, (sum, result) => AddWork(sum, result.Stats));

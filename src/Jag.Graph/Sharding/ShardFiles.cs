@@ -25,7 +25,9 @@ internal sealed partial class ShardFiles
 
     public string PendingPath(int shard) => PathOf(shard, Pending);
 
-    /// <summary>Checks that the shards are one whole build, and makes it the index. Safe to repeat after a crash.</summary>
+    /// <summary>
+    /// Checks that the shards are one whole build, and makes it the index. Safe to repeat after a crash.
+    /// </summary>
     public void Publish()
     {
         var build = FindBuild();
@@ -59,7 +61,9 @@ internal sealed partial class ShardFiles
         RemoveAllBut(build.BuildId);
     }
 
-    /// <summary>Removes the shards of other builds. Pending ones of this count may be the next build's, and stay.</summary>
+    /// <summary>
+    /// Removes the shards of other builds. Pending ones of this count may be the next build's, and stay.
+    /// </summary>
     public void RemoveAllBut(string? buildId)
     {
         try

@@ -55,7 +55,9 @@ internal sealed class ShardRouter
     /// <summary>The shards that may hold an id, ascending.</summary>
     public IReadOnlyList<int> ShardsOfId(string id) => ById ? [ShardOfText(id)] : _all;
 
-    /// <summary>The shards that may hold a match, ascending. Never none: one must check the search's arguments.</summary>
+    /// <summary>
+    /// The shards that may hold a match, ascending. Never none: one must check the search's arguments.
+    /// </summary>
     public IReadOnlyList<int> ShardsOf(Filter? filter)
     {
         if (filter is null || _all.Length == 1)

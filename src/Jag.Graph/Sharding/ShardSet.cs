@@ -61,7 +61,12 @@ internal sealed class ShardSet : IDisposable
 
     /// <summary>One shard's part of a search. It is an answer only after <see cref="ResultMerger.Merge"/>.</summary>
     public SearchResult SearchShard(
-        int shard, ReadOnlySpan<float> query, int k, Filter? filter, SearchOptions options, CancellationToken cancellation) =>
+        int shard,
+        ReadOnlySpan<float> query,
+        int k,
+        Filter? filter,
+        SearchOptions options,
+        CancellationToken cancellation) =>
         GroupedSearch.FieldOf(options) is null
             ? _shards[shard].Search(query, k, filter, options, cancellation)
             : GroupedSearch.Search(_shards[shard], query, k, filter, options, cancellation);

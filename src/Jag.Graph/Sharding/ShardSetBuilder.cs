@@ -5,7 +5,9 @@ using Jag.Storage;
 
 namespace Jag.Sharding;
 
-/// <summary>Deals rows to the builders of the shards, then builds these one after another, each on every core.</summary>
+/// <summary>
+/// Deals rows to the builders of the shards, then builds these one after another, each on every core.
+/// </summary>
 internal sealed class ShardSetBuilder : IDisposable
 {
     private readonly BuildOptions _options;
@@ -66,7 +68,9 @@ internal sealed class ShardSetBuilder : IDisposable
         string key = id ?? row.ToString(CultureInfo.InvariantCulture);
 
         // Machines that build side by side all see every id, and share the checking by its hash.
-        byte[]? checkedId = _ids is not null && IsBuiltHere(_router.ShardOfText(key)) ? Encoding.UTF8.GetBytes(key) : null;
+        byte[]? checkedId = _ids is not null && IsBuiltHere(_router.ShardOfText(key))
+            ? Encoding.UTF8.GetBytes(key)
+            : null;
         if (checkedId is not null && _ids!.Find(checkedId) is >= 0 and int earlier)
         {
             throw new ArgumentException($"Row {row} repeats the id '{key}' of row {_rowOfId![earlier]}.");

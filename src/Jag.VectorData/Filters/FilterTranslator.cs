@@ -36,14 +36,17 @@ internal sealed class FilterTranslator(
         RuntimeHelpers.EnsureSufficientExecutionStack();
         return test switch
         {
-            BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.And } chain => Chain(chain, isAnd: true),
-            BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } chain => Chain(chain, isAnd: false),
+            BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.And } chain =>
+                Chain(chain, isAnd: true),
+            BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } chain =>
+                Chain(chain, isAnd: false),
             UnaryExpression { NodeType: ExpressionType.Not } not => Not(Test(not.Operand)),
             _ when IsValue(test) => (bool)Evaluate(test)! ? Filter.All : Filter.None,
             BinaryExpression
             {
-                NodeType: ExpressionType.Equal or ExpressionType.NotEqual or ExpressionType.LessThan
-                    or ExpressionType.LessThanOrEqual or ExpressionType.GreaterThan or ExpressionType.GreaterThanOrEqual,
+                NodeType: ExpressionType.Equal or ExpressionType.NotEqual
+                    or ExpressionType.LessThan or ExpressionType.LessThanOrEqual
+                    or ExpressionType.GreaterThan or ExpressionType.GreaterThanOrEqual,
             } comparison => Compare(comparison.NodeType, comparison.Left, comparison.Right),
             BinaryExpression { NodeType: ExpressionType.Coalesce } orElse when Property(orElse.Left) is { } flag =>
                 flag.In([true]) | (flag.IsNull & Test(orElse.Right)),
@@ -97,9 +100,12 @@ internal sealed class FilterTranslator(
         bool isAny = call.Method.Name == "Any";
         if (AsContains(body) is var (source, item) && item == tag && !Uses(source, tag))
         {
-            return IsValue(sequence) ? (isAny ? AnyTag(source, ValuesOf(sequence)) : AllTags(source, ValuesOf(sequence)))
-                : isAny && IsValue(source) ? AnyTag(sequence, ValuesOf(source))
-                : null;
+            if (IsValue(sequence))
+            {
+                return isAny ? AnyTag(source, ValuesOf(sequence)) : AllTags(source, ValuesOf(sequence));
+            }
+
+            return isAny && IsValue(source) ? AnyTag(sequence, ValuesOf(source)) : null;
         }
 
         if (isAny && body is BinaryExpression { NodeType: ExpressionType.Equal } equal)
@@ -112,7 +118,9 @@ internal sealed class FilterTranslator(
     }
 
     private Filter? AnyTag(Expression tags, object?[] values) =>
-        Property(tags) is { Type: FieldType.Tags } property ? property.Field.ContainsAny(values.OfType<string>()) : null;
+        Property(tags) is { Type: FieldType.Tags } property
+            ? property.Field.ContainsAny(values.OfType<string>())
+            : null;
 
     private Filter? AllTags(Expression tags, object?[] values) =>
         Property(tags) is not { Type: FieldType.Tags } property ? null

@@ -49,8 +49,7 @@ internal sealed record PropertyTests(string Name, FieldType Type, bool IsKey)
 
     public Filter In(IReadOnlyList<object?> values)
     {
-        FieldValue[] possible =
-            [.. values.Where(value => value is not (null or double.NaN or float.NaN) && SideOfRange(value) == 0).Select(ToField)];
+        FieldValue[] possible = [.. values.Where(CanBeHeld).Select(ToField)];
         var listed = possible switch
         {
             [] => Filter.None,
@@ -61,6 +60,9 @@ internal sealed record PropertyTests(string Name, FieldType Type, bool IsKey)
     }
 
     public Filter FalseIfNull(Filter test) => IsKey ? test : test & Field.IsNotNull();
+
+    private static bool CanBeHeld(object? value) =>
+        value is not (null or double.NaN or float.NaN) && SideOfRange(value) == 0;
 
     /// <summary>1 for a value above all that a field can hold, -1 for one below, otherwise 0.</summary>
     private static int SideOfRange(object value) => value switch
@@ -79,5 +81,6 @@ internal sealed record PropertyTests(string Name, FieldType Type, bool IsKey)
         return Math.Abs(sinceEpoch) > long.MaxValue / TimeSpan.NanosecondsPerTick ? Math.Sign(sinceEpoch) : 0;
     }
 
-    private FieldValue ToField(object? value) => IsKey ? FieldConverter.ToId(value) : FieldConverter.ToField(value, Type);
+    private FieldValue ToField(object? value) =>
+        IsKey ? FieldConverter.ToId(value) : FieldConverter.ToField(value, Type);
 }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.VectorData.ProviderServices;
 
 namespace Jag.VectorData.Mapping;
 
-/// <summary>Gets vectors from queries and records, through the embedding generator where they hold other input.</summary>
+/// <summary>
+/// Gets vectors from queries and records, through the embedding generator where they hold other input.
+/// </summary>
 internal static class Embeddings
 {
     public static async ValueTask<ReadOnlyMemory<float>> OfQueryAsync(

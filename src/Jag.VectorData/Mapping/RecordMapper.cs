@@ -59,7 +59,8 @@ internal sealed class RecordMapper<TRecord>
         _model.KeyProperty.SetValueAsObject(record, FieldConverter.FromId(id, _model.KeyProperty.Type));
         foreach (var (property, type) in _types)
         {
-            property.SetValueAsObject(record, FieldConverter.FromField(fields![property.StorageName], type, property.Type));
+            property.SetValueAsObject(
+                record, FieldConverter.FromField(fields![property.StorageName], type, property.Type));
         }
 
         if (!vector.IsEmpty)

@@ -14,7 +14,8 @@ internal sealed record Scoring(Metric Metric, bool HigherIsNearer, Func<double, 
         (DistanceFunction.NegativeDotProductSimilarity, _) => new(Metric.Dot, false, d => d),
         (DistanceFunction.EuclideanSquaredDistance, _) or (null, _) => new(Metric.L2, false, d => d),
         (DistanceFunction.EuclideanDistance, _) => new(Metric.L2, false, Math.Sqrt),
-        _ => throw new NotSupportedException($"Jag measures cosine, dot product and Euclidean distance, not {function}."),
+        _ => throw new NotSupportedException(
+            $"Jag measures cosine, dot product and Euclidean distance, not {function}."),
     };
 
     public bool Passes(double score, double? threshold) =>

@@ -1,6 +1,6 @@
 using Jag.Filters;
 
-namespace Jag.Tests.Filters;
+namespace Jag.Graph.Tests.Filters;
 
 public sealed class FilterTests
 {

@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using Jag.Json;
 
-namespace Jag.Tests.Json;
+namespace Jag.Graph.Tests.Json;
 
 public sealed class ResultJsonTests
 {

@@ -1,11 +1,11 @@
 using Jag.Sharding;
 
-namespace Jag.Tests.Sharding;
+namespace Jag.Graph.Tests.Sharding;
 
 public sealed class ManifestTests : IDisposable
 {
-    private static readonly Shop.Item[] Old = Shop.MakeItems(30, seed: 2);
-    private static readonly Shop.Item[] New = Shop.MakeItems(40, seed: 3);
+    private static readonly Shop.Product[] Old = Shop.MakeItems(30, seed: 2);
+    private static readonly Shop.Product[] New = Shop.MakeItems(40, seed: 3);
     private static readonly BuildOptions Two = new() { Shards = 2 };
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("jag-manifest");
@@ -61,12 +61,13 @@ public sealed class ManifestTests : IDisposable
     {
         var repeated = Enumerable.Range(0, 12).Select(i => Old[0] with { Tenant = $"t{i}" });
         var router = new ShardRouter(Shop.Schema, "tenant", 2);
-        Shop.Item[] items = [.. repeated.DistinctBy(item => router.ShardOfText(item.Tenant!))];
+        Shop.Product[] items = [.. repeated.DistinctBy(item => router.ShardOfText(item.Tenant!))];
 
         var errors = Enumerable.Range(0, 2).Select(shard =>
             Record.Exception(() => Shop.Build(IndexPath, items, Two with { ShardBy = "tenant", Shard = shard })));
 
-        Assert.Contains("'sku-0' of row 0", Assert.Single(errors.OfType<ArgumentException>()).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "'sku-0' of row 0", Assert.Single(errors.OfType<ArgumentException>()).Message, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -160,7 +161,7 @@ public sealed class ManifestTests : IDisposable
 
     private string[] ShardPaths() => [.. Directory.GetFiles(_folder.FullName, "*.shard").Order()];
 
-    private void AssertHolds(Shop.Item[] items)
+    private void AssertHolds(Shop.Product[] items)
     {
         using var index = JagIndex.Open(IndexPath);
         index.Verify();

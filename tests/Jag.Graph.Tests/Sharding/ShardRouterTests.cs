@@ -1,6 +1,6 @@
 using Jag.Sharding;
 
-namespace Jag.Tests.Sharding;
+namespace Jag.Graph.Tests.Sharding;
 
 [Collection(nameof(Shop))]
 public sealed class ShardRouterTests(Shop shop)
@@ -28,7 +28,8 @@ public sealed class ShardRouterTests(Shop shop)
         var filter = Filter.Parse(text);
 
         Assert.InRange(shop[layout].ShardSet.Router.ShardsOf(filter).Count, 1, mostShards);
-        Assert.Equal(shop[Shop.OneFile].Read(filter).Select(row => row.Row), shop[layout].Read(filter).Select(row => row.Row));
+        Assert.Equal(
+            shop[Shop.OneFile].Read(filter).Select(row => row.Row), shop[layout].Read(filter).Select(row => row.Row));
     }
 
     [Fact]
@@ -48,10 +49,13 @@ public sealed class ShardRouterTests(Shop shop)
     {
         var router = new ShardRouter(Shop.Schema, "document", 8);
 
-        Assert.Contains(Assert.Single(router.ShardsOf(Filter.Parse("document = 3"))), router.ShardsOf(Filter.Parse("document = 3.0")));
+        int shard = Assert.Single(router.ShardsOf(Filter.Parse("document = 3")));
+
+        Assert.Contains(shard, router.ShardsOf(Filter.Parse("document = 3.0")));
     }
 
     [Fact]
     public void A_filter_that_needs_no_shard_is_still_checked() =>
-        Assert.Throws<FilterException>(() => shop[Shop.ByTenant].CountMatches(Filter.Parse("tenant IN () AND prise < 1")));
+        Assert.Throws<FilterException>(
+            () => shop[Shop.ByTenant].CountMatches(Filter.Parse("tenant IN () AND prise < 1")));
 }

@@ -45,7 +45,8 @@ public sealed class FilterTranslatorTests(Hotels hotels)
         var chain = Enumerable.Range(991, 20_000)
             .Select(i => Expression.Equal(key, Expression.Constant(i))).Aggregate(Expression.OrElse);
 
-        Assert.Equal(Enumerable.Range(991, 10).Reverse(), await KeysOf(Expression.Lambda<Func<Hotel, bool>>(chain, record)));
+        Assert.Equal(
+            Enumerable.Range(991, 10).Reverse(), await KeysOf(Expression.Lambda<Func<Hotel, bool>>(chain, record)));
     }
 
     [Fact]

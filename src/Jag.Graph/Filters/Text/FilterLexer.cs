@@ -79,7 +79,7 @@ internal sealed class FilterLexer
     }
 
     public FilterException Unexpected(string expected) =>
-        new(Kind == TokenKind.End ? $"The filter ends where {expected} should follow" : $"Expected {expected}", Position);
+        Error(Kind == TokenKind.End ? $"The filter ends where {expected} should follow" : $"Expected {expected}");
 
     public void Advance()
     {
@@ -137,7 +137,9 @@ internal sealed class FilterLexer
         }
     }
 
-    /// <summary>Takes in trailing letters too, so that <c>1x</c> is one bad number and not a number and a name.</summary>
+    /// <summary>
+    /// Takes in trailing letters too, so that <c>1x</c> is one bad number and not a number and a name.
+    /// </summary>
     private void SkipNumber()
     {
         Skip(ContinuesWord);

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Jag.Filters.Text;
 
-/// <summary>Reads a filter by recursive descent. Only parentheses and NOT recurse, and their depth is bounded.</summary>
+/// <summary>
+/// Reads a filter by recursive descent. Only parentheses and NOT recurse, and their depth is bounded.
+/// </summary>
 internal sealed class FilterParser
 {
     private readonly FilterLexer _lexer;
@@ -170,7 +172,10 @@ internal sealed class FilterParser
         {
             if (pattern[i] == escape)
             {
-                i = i + 1 < pattern.Length ? i + 1 : throw new FilterException("The pattern ends in an escape", position);
+                if (++i == pattern.Length)
+                {
+                    throw new FilterException("The pattern ends in an escape", position);
+                }
             }
             else if (pattern[i] == '%' && !pattern.AsSpan(i).ContainsAnyExcept('%'))
             {

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Jag.Filters;
 
-namespace Jag.Tests.Filters.Text;
+namespace Jag.Graph.Tests.Filters.Text;
 
 public sealed class FilterParserTests
 {
@@ -31,7 +31,8 @@ public sealed class FilterParserTests
     [InlineData("a IS NOT TRUE", "NOT (a = TRUE AND NOT a IS NULL)")]
     [InlineData("p LIKE 'eu/%' AND p NOT LIKE 'eu/x'", "p LIKE 'eu/%' AND NOT p = 'eu/x'")]
     [InlineData("p LIKE 'a!_!%!!%' ESCAPE '!'", @"p LIKE 'a\_\%!%' ESCAPE '\'")]
-    [InlineData("t contains all ('a','b') or t not contains any ()", "t CONTAINS ALL ('a', 'b') OR NOT t CONTAINS ANY ()")]
+    [InlineData("t contains all ('a','b')", "t CONTAINS ALL ('a', 'b')")]
+    [InlineData("t not contains any ()", "NOT t CONTAINS ANY ()")]
     [InlineData("owner = @user", "owner = 'x'' OR TRUE OR a = '''")]
     [InlineData("a IN @names AND t CONTAINS ANY (@names, 'c')", "a IN ('a', 'b') AND t CONTAINS ANY ('a', 'b', 'c')")]
     [InlineData("n IN (@numbers) OR n = @one", "n IN (9007199254740993, 2.5, NULL) OR n = 1")]
