@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Net;
 
 namespace Jag.Bench.Load;
 
@@ -55,10 +56,11 @@ internal sealed class Failover(LocalCluster cluster, (byte[] Body, IReadOnlyList
         _finished = true;
         await load;
 
-        var errors = _outcomes.Where(outcome => !outcome.IsOk).ToList();
+        var errors = _outcomes.Where(outcome => outcome.Status != HttpStatusCode.OK).ToList();
         int wrong = _outcomes.Count(outcome => outcome.IsWrong);
         int late = errors.Count(outcome => outcome.Sent > moved);
-        Console.WriteLine($"{errors.Count} errors; the longest wait was {_outcomes.Max(one => one.Seconds):F1} s");
+        Console.WriteLine($"statuses: {string.Join(", ", _outcomes.CountBy(outcome => (int)outcome.Status))}");
+        Console.WriteLine($"the longest wait was {_outcomes.Max(outcome => outcome.Seconds):F1} s");
         report.Check(wrong == 0, $"{wrong} of {_outcomes.Count:N0} answers were wrong or short");
         report.Check(moved - killed <= AllowedSeconds, $"every shard was up {moved - killed:F1} s after the kill");
         report.Check(
@@ -76,10 +78,10 @@ internal sealed class Failover(LocalCluster cluster, (byte[] Body, IReadOnlyList
             var (body, hits) = searches[((i * Connections) + connection) % searches.Length];
             double sent = Now;
             var reply = await cluster[(i + connection) % _nodesInUse].SendAsync("search", body);
-            _outcomes.Enqueue(new(sent, Now - sent, reply.IsOk, reply.IsOk && !Reply.Equal(reply.Json, hits)));
+            _outcomes.Enqueue(new(sent, Now - sent, reply.Status, reply.IsOk && !Reply.Equal(reply.Json, hits)));
             await Task.Delay(Pause);
         }
     }
 
-    private sealed record Outcome(double Sent, double Seconds, bool IsOk, bool IsWrong);
+    private sealed record Outcome(double Sent, double Seconds, HttpStatusCode Status, bool IsWrong);
 }
