@@ -5,7 +5,7 @@ using Jag.Vectors;
 namespace Jag;
 
 /// <summary>The "index" section: what the file holds and how it was built.</summary>
-internal sealed record IndexHeader(Schema Schema, Space Space, int Count, int Seed, int CodeBits)
+internal sealed record IndexHeader(Schema Schema, Space Space, int Count, int Seed, CodeLayout Codes)
 {
     private const string SectionName = "index";
     private const int MaxBytes = 256 << 20;
@@ -46,8 +46,8 @@ internal sealed record IndexHeader(Schema Schema, Space Space, int Count, int Se
         using var writer = new BinaryWriter(file.Begin(SectionName, SectionUse.Hot));
         ReadOnlySpan<int> numbers =
         [
-            Count, Schema.Dimensions, (int)Schema.VectorType, (int)Space.Format.Metric, CodeBits, Degree, Entry,
-            (int)Variant, Seed,
+            Count, Schema.Dimensions, (int)Schema.VectorType, (int)Space.Format.Metric, Codes.Bits, Codes.Bytes,
+            Degree, Entry, (int)Variant, Seed,
         ];
         foreach (int number in numbers)
         {
@@ -79,17 +79,20 @@ internal sealed record IndexHeader(Schema Schema, Space Space, int Count, int Se
         var type = (VectorType)ReadNumber(reader, "vector type", 0, (int)VectorType.Int8);
         var metric = (Metric)ReadNumber(reader, "metric", 0, (int)Metric.Dot);
         int codeBits = ReadNumber(reader, "number of code bits", 1, 3);
+        var format = new VectorFormat(dimensions, type, metric);
+        int leastBytes = CodeLayout.LeastBytes(Space.PaddedLength(format), codeBits);
+        int codeBytes = ReadNumber(reader, "size of a code", leastBytes, leastBytes + 63);
         int degree = ReadNumber(reader, "degree", 1, Limits.MaxDegree);
         int entry = ReadNumber(reader, "entry node", 0, Math.Max(0, count - 1));
         var variant = (GraphVariant)ReadNumber(reader, "variant", 0, (int)GraphVariant.Weight);
         int seed = reader.ReadInt32();
 
-        var format = new VectorFormat(dimensions, type, metric);
         (float scale, float radius) = (ReadFinite(reader), ReadFinite(reader));
         float[] origin = [.. Enumerable.Range(0, Space.LiftedLength(format)).Select(_ => ReadFinite(reader))];
         var fields = ReadList(reader, () => new Field(ReadText(reader), (FieldType)reader.ReadInt32()));
         var space = new Space(format, origin, scale, radius, seed);
-        return new IndexHeader(new Schema(dimensions, type, fields), space, count, seed, codeBits)
+        var codes = new CodeLayout(space.Length, codeBits, codeBytes);
+        return new IndexHeader(new Schema(dimensions, type, fields), space, count, seed, codes)
         {
             Degree = degree,
             Entry = entry,

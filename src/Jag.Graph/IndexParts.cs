@@ -13,7 +13,7 @@ internal sealed class IndexParts : IDisposable
         File = file;
         Calibration = calibration;
         Header = IndexHeader.Read(file);
-        Codes = new CodeTable(file, new CodeLayout(Space.Length, Header.CodeBits), Count);
+        Codes = new CodeTable(file, Header.Codes, Count);
         Pages = new NodePages(file, new NodeLayout(Space.Format.Bytes, Header.Degree), Count);
         Attributes = new AttributeStore(file, Header.Schema, Count);
     }
@@ -44,7 +44,7 @@ internal sealed class IndexParts : IDisposable
         NavigatedFields = Header.NavigatedFields,
         Variant = Header.Variant,
         Cells = Codes.Cells.Count,
-        CodeBits = Header.CodeBits,
+        CodeBits = Header.Codes.Bits,
         Buckets = Header.Buckets,
         Sections = [.. File.Sections.Select(section => (section.Name, section.LengthBytes, section.Use == SectionUse.Hot))],
     };

@@ -56,7 +56,7 @@ internal static class BuildChecks
         int degree = options.Degree ?? BucketPlanner.DefaultDegree(format.Bytes, navigates: options.Navigate is not []);
         var layout = new NodeLayout(format.Bytes, degree);
         long indexBytes = layout.SectionBytes((int)Math.Min(rows, Limits.MaxRows))
-            + (rows * (CodeLayout.For(Space.PaddedLength(format)).Bytes + 16));
+            + (rows * (CodeLayout.For(Space.PaddedLength(format), rows).Bytes + 16));
         long workBytes = rows * (format.Bytes + (3L * degree) + 16);
         long free = new DriveInfo(indexFolder).AvailableFreeSpace;
         long workFree = new DriveInfo(workFolder).AvailableFreeSpace;

@@ -24,7 +24,7 @@ internal static class BuildPipeline
     {
         using var writer = IndexFileWriter.Create(path);
         Space space = SpaceFitter.Fit(input.Vectors, input.LongestVector, run.Options.Seed);
-        var layout = CodeLayout.For(space.Length);
+        var layout = CodeLayout.For(space.Length, input.Vectors.Count);
         using NodeOrder nodes = CellBuilder.Run(input.Vectors, space, checkpoint, run);
 
         // The nodes now have their own copy of the vectors.
@@ -32,7 +32,7 @@ internal static class BuildPipeline
         CodeWriter.Write(writer, nodes, space, layout, run);
         input.Attributes.Write(writer, nodes.RowOfNode, nodes.NodeOfRow, run.Progress, run.Cancellation);
 
-        var header = new IndexHeader(input.Schema, space, nodes.Count, run.Options.Seed, layout.Bits)
+        var header = new IndexHeader(input.Schema, space, nodes.Count, run.Options.Seed, layout)
         {
             Variant = run.Options.Variant,
             BuildId = input.BuildId,
@@ -55,7 +55,7 @@ internal static class BuildPipeline
     {
         using IndexFile file = writer.Snapshot();
         using var attributes = new AttributeStore(file, header.Schema, nodes.Count);
-        var codes = new CodeTable(file, new CodeLayout(header.Space.Length, header.CodeBits), nodes.Count);
+        var codes = new CodeTable(file, header.Codes, nodes.Count);
         file.Preload(run.Cancellation);
 
         BuildOptions options = run.Options.Trial ? Trial.Choose(header, nodes, attributes, run) : run.Options;

@@ -1,3 +1,5 @@
+using Jag.Vectors;
+
 namespace Jag.Search;
 
 /// <summary>
@@ -50,18 +52,11 @@ internal sealed class Beam
     }
 
     /// <summary>Offers nodes that pass the filter.</summary>
-    public void OfferMatches(ReadOnlySpan<int> nodes, ReadOnlySpan<float> estimates, ReadOnlySpan<float> errors)
+    public void OfferMatches(ReadOnlySpan<int> nodes, Estimates estimates)
     {
-        float radius = Radius, holding = _holdingMargin;
-        estimates = estimates[..nodes.Length];
-        errors = errors[..nodes.Length];
-        for (int i = 0; i < nodes.Length; i++)
+        foreach (int i in estimates.Within(Radius, _holdingMargin))
         {
-            if (!(estimates[i] - (holding * errors[i]) > radius))
-            {
-                Admit(nodes[i], 0, estimates[i], errors[i]);
-                radius = Radius;
-            }
+            Offer(nodes[i], 0, estimates.Distances[i], estimates.Errors[i]);
         }
     }
 

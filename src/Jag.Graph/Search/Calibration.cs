@@ -4,7 +4,7 @@ using Jag.Storage;
 namespace Jag.Search;
 
 /// <summary>The settings that reached one recall, for one k and selectivity, on the index's own rows.</summary>
-/// <param name="Reach">How far the scan plan goes: see <see cref="CellBound"/>.</param>
+/// <param name="Reach">How far the scan plan goes: the base-2 logarithm of its <see cref="ScanRule"/> budget.</param>
 /// <param name="Margin">How many errors the scan plan takes off an estimate before it passes a node over.</param>
 /// <param name="CellShare">The share of the rows that lie in the cells which that scan visits.</param>
 /// <param name="SeedReach">The reach of the graph plan's seeding.</param>
@@ -15,7 +15,7 @@ internal readonly record struct Budget(
     float Reach, float Margin, float CellShare, float SeedReach, float WalkMargin, float GraphCostRatio)
 {
     /// <summary>Enough for nearly any data: for an index too small to learn from, where it costs little.</summary>
-    public static Budget Generous { get; } = ForScan(8, 4, 1);
+    public static Budget Generous { get; } = ForScan(64, 4, 1);
 
     /// <summary>A budget whose graph plan is the scan and a walk besides, and so finds at least as much.</summary>
     public static Budget ForScan(float reach, float margin, float cellShare) =>

@@ -11,26 +11,29 @@ namespace Jag.Search;
 internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, FilterScratch scratch)
 {
     /// <summary>Matches wait until there are this many, so that the reads of their codes overlap.</summary>
-    private const int Batch = 48;
+    private const int Batch = 24;
 
     /// <summary>The most rows handled between two looks at the cancellation token.</summary>
     private const int Stride = 4096;
 
     private readonly AscendingQueue _order = new(cells.Count);
-    private readonly float[] _bounds = new float[cells.Count];
+    private readonly float[] _keys = new float[cells.Count];
     private readonly List<int> _visited = [];
-    private readonly List<int> _pending = [];
     private readonly List<int> _listed = [];
 
     // The listed matches of each cell, chained through their positions in the list; -1 ends a chain.
     private readonly int[] _firstOfCell = new int[cells.Count];
     private readonly Buffer<int> _nextInCell = new();
-    private readonly Buffer<float> _estimates = new();
-    private readonly Buffer<float> _errors = new();
+
+    // Matches whose codes are on their way from memory, and the matches of the cell at hand.
+    private List<int> _pending = [];
+    private List<int> _latest = [];
+    private ScanRule _rule;
+    private int _next;
     private BoundFilter _filter = null!;
     private CancellationToken _cancellation;
     private bool _chained;
-    private bool _exhausted;
+    private bool _started;
     private long _visitedRows;
 
     /// <summary>Whether <see cref="Listed"/> holds every match.</summary>
@@ -58,10 +61,11 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     /// <summary>Forgets which cells were visited, for a beam that starts again.</summary>
     public void Rewind()
     {
-        _exhausted = false;
+        _started = false;
         Offered = _visitedRows = 0;
         _visited.Clear();
         _pending.Clear();
+        _latest.Clear();
     }
 
     public void List()
@@ -71,66 +75,85 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     }
 
     /// <summary>Scans on from where the last call ended.</summary>
-    /// <param name="reach">See <see cref="CellBound"/>.</param>
     /// <param name="atLeast">Goes on until this many matches are offered, if there are as many.</param>
-    /// <param name="byEvidence">Whether to go on beyond that while cells promise to improve the beam.</param>
-    public void Run(float reach, long atLeast, bool byEvidence)
+    /// <param name="reach">The base-2 logarithm of the <see cref="ScanRule"/>'s budget; null to stop at that many.</param>
+    public void Run(long atLeast, float? reach)
     {
-        if (_exhausted)
+        if (!_started)
         {
-            return;
+            Start(Math.Max(atLeast, reach is null ? 0 : PlanCosts.FewMatches(cells)));
         }
 
-        if (IsListed && _visited.Count == 0 && _listed.Count <= Math.Max(atLeast, byEvidence ? PlanCosts.FewMatches(cells) : 0))
+        float budget = reach is float exponent ? float.Exp2(exponent) : 0;
+        while (_next >= 0 && (Offered + _pending.Count < atLeast || IsWorthVisiting(_next, budget)))
         {
-            estimator.Cells.MeasureCellsOf(Listed);
-            Offer(Listed);
-            _exhausted = true;
-            return;
-        }
-
-        RankCells(reach);
-        int cell = _order.Pop();
-        while (cell >= 0 && (Offered + _pending.Count < atLeast || (byEvidence && _bounds[cell] <= beam.Radius)))
-        {
-            int next = _order.Pop();
-            Visit(cell, next);
-            cell = next;
+            int cell = _next;
+            _next = _order.Pop();
+            Visit(cell);
 
             // The filter is rarer here than its estimate said, or its matches lie elsewhere.
-            if (!IsListed && !_filter.MatchesAll && PlanCosts.Matching(_filter, _visitedRows, _visited.Count) > PlanCosts.Listing(_filter))
+            if (!IsListed && !_filter.MatchesAll
+                && PlanCosts.Matching(_filter, _visitedRows, _visited.Count) > PlanCosts.Listing(_filter))
             {
                 List();
-                RankCells(reach);
-                cell = _order.Pop();
+                RankCells();
             }
         }
 
-        OfferPending();
+        Offer(_pending);
     }
 
-    private void RankCells(float reach)
+    private void Start(long few)
+    {
+        _started = true;
+        if (IsListed && _listed.Count <= few)
+        {
+            estimator.Prefetch(Listed);
+            estimator.Cells.MeasureCellsOf(Listed);
+            Offer(Listed);
+            _next = -1;
+            return;
+        }
+
+        long matches = IsListed ? _listed.Count : _filter.EstimatedMatches;
+        _rule = new ScanRule(cells, (double)matches / cells.Start(cells.Count));
+        RankCells();
+    }
+
+    private bool IsWorthVisiting(int cell, float budget)
+    {
+        // The rule needs a radius, so the first matches cannot wait for their batch to fill.
+        if (float.IsPositiveInfinity(beam.Radius))
+        {
+            Offer(_pending);
+        }
+
+        return budget > 0 && !(_rule.BudgetFor(_keys[cell], beam.Radius) > budget);
+    }
+
+    private void RankCells()
     {
         estimator.Cells.MeasureAll();
-        CellBound.Of(estimator.Cells.Roots, cells.Spreads, reach, _bounds);
+        ScanRule.Keys(estimator.Cells.Squared, cells.Spreads, _keys);
         if (IsListed)
         {
             ChainByCell();
-            Span<int> bounds = MemoryMarshal.Cast<float, int>(_bounds.AsSpan());
-            for (int cell = 0; cell < bounds.Length; cell++)
+            Span<int> keys = MemoryMarshal.Cast<float, int>(_keys.AsSpan());
+            for (int cell = 0; cell < keys.Length; cell++)
             {
                 // Arithmetic in place of a branch, which would go either way at random.
                 int empty = _firstOfCell[cell] >> 31;
-                bounds[cell] = (bounds[cell] & ~empty) | (BitConverter.SingleToInt32Bits(float.PositiveInfinity) & empty);
+                keys[cell] = (keys[cell] & ~empty) | (BitConverter.SingleToInt32Bits(float.PositiveInfinity) & empty);
             }
         }
 
         foreach (int cell in _visited)
         {
-            _bounds[cell] = float.PositiveInfinity;
+            _keys[cell] = float.PositiveInfinity;
         }
 
-        _order.Reset(_bounds);
+        _order.Reset(_keys);
+        _next = _order.Pop();
     }
 
     private void ChainByCell()
@@ -151,48 +174,63 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
         }
     }
 
-    private void Visit(int cell, int next)
+    private void Visit(int cell)
     {
         _visited.Add(cell);
         _visitedRows += cells.Size(cell);
+        int matches = 0;
         if (IsListed)
         {
             ReadOnlySpan<int> chain = _nextInCell.Take(_listed.Count);
             for (int i = _firstOfCell[cell]; i >= 0; i = chain[i])
             {
-                _pending.Add(_listed[i]);
+                _latest.Add(_listed[i]);
             }
 
-            OfferFullBatch();
-            return;
+            matches = QueueLatest();
+        }
+        else
+        {
+            if (_next >= 0)
+            {
+                _filter.Prefetch(cells.Start(_next), cells.Size(_next));
+            }
+
+            FilteredRows += _filter.MatchesAll ? 0 : cells.Size(cell);
+            for (int done = 0; done < cells.Size(cell); done += Stride)
+            {
+                _filter.Match(cells.Start(cell) + done, Math.Min(Stride, cells.Size(cell) - done), _latest, scratch);
+                matches += QueueLatest();
+            }
         }
 
-        if (next >= 0)
-        {
-            _filter.Prefetch(cells.Start(next), cells.Size(next));
-        }
-
-        FilteredRows += _filter.MatchesAll ? 0 : cells.Size(cell);
-        for (int done = 0; done < cells.Size(cell); done += Stride)
-        {
-            _filter.Match(cells.Start(cell) + done, Math.Min(Stride, cells.Size(cell) - done), _pending, scratch);
-            OfferFullBatch();
-        }
+        _rule.Pass(cell, _keys[cell], matches);
     }
 
-    private void OfferFullBatch()
+    /// <summary>Starts loading the latest matches' codes, and meanwhile scores the earlier ones. Returns their number.</summary>
+    private int QueueLatest()
     {
         _cancellation.ThrowIfCancellationRequested();
-        if (_pending.Count >= Batch)
+        int count = _latest.Count;
+        estimator.Prefetch(CollectionsMarshal.AsSpan(_latest));
+        if (_pending.Count >= Batch || _pending.Count == 0)
         {
-            OfferPending();
+            Offer(_pending);
+            (_pending, _latest) = (_latest, _pending);
         }
+        else
+        {
+            _pending.AddRange(CollectionsMarshal.AsSpan(_latest));
+            _latest.Clear();
+        }
+
+        return count;
     }
 
-    private void OfferPending()
+    private void Offer(List<int> nodes)
     {
-        Offer(CollectionsMarshal.AsSpan(_pending));
-        _pending.Clear();
+        Offer(CollectionsMarshal.AsSpan(nodes));
+        nodes.Clear();
     }
 
     private void Offer(ReadOnlySpan<int> nodes)
@@ -202,9 +240,7 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
         {
             _cancellation.ThrowIfCancellationRequested();
             ReadOnlySpan<int> part = nodes.Slice(done, Math.Min(Stride, nodes.Length - done));
-            Span<float> estimates = _estimates.Take(part.Length), errors = _errors.Take(part.Length);
-            estimator.EstimateInMeasuredCells(part, estimates, errors);
-            beam.OfferMatches(part, estimates, errors);
+            beam.OfferMatches(part, estimator.EstimateInMeasuredCells(part));
         }
     }
 }

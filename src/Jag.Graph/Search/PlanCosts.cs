@@ -25,12 +25,12 @@ internal static class PlanCosts
 
     /// <summary>Scoring the matches of whole cells, which lie closer together the more rows match.</summary>
     public static double Scanning(CodeLayout codes, double matches, double selectivity) =>
-        matches * (1.2 + (codes.Length / 128.0 * 1.2) + (2 * (1 - selectivity)));
+        matches * (1 + (codes.Length / 128.0 * 1.5) + (4 * (1 - selectivity)));
 
     /// <summary>Scoring neighbours, which lie anywhere.</summary>
     public static double Walking(CodeLayout codes, double neighbours, double scored) =>
-        (neighbours * 2.5) + (scored * (3 + (codes.Length / 128.0 * 1.5)));
+        (neighbours * 4) + (scored * (5 + (codes.Length / 128.0 * 1.5)));
 
     public static double Reading(NodePages pages, double nodes) =>
-        nodes * (pages.Section.LengthBytes > OnDiskBytes ? 15_000 : 100 + (pages.Layout.VectorBytes * 0.1));
+        nodes * (pages.Section.LengthBytes > OnDiskBytes ? 15_000 : 250 + (pages.Layout.VectorBytes * 0.1));
 }

@@ -19,8 +19,6 @@ internal sealed class QueryWalk(NodePages pages, NodeReader reader, Estimator es
     private readonly RecentNodes _recent = new();
     private readonly Buffer<int> _neighbours = new();
     private readonly Buffer<uint> _filterDistances = new();
-    private readonly Buffer<float> _estimates = new();
-    private readonly Buffer<float> _errors = new();
     private readonly List<(double Distance, ulong Rank)> _measured = [];
     private BoundFilter _filter = null!;
     private DistanceScale _scale;
@@ -150,17 +148,16 @@ internal sealed class QueryWalk(NodePages pages, NodeReader reader, Estimator es
             nodes = nodes[..kept];
         }
 
-        Span<float> estimates = _estimates.Take(nodes.Length), errors = _errors.Take(nodes.Length);
-        estimator.Estimate(nodes, estimates, errors);
+        Estimates estimates = estimator.Estimate(nodes);
         if (worst == 0)
         {
-            beam.OfferMatches(nodes, estimates, errors);
+            beam.OfferMatches(nodes, estimates);
             return;
         }
 
         for (int i = 0; i < nodes.Length; i++)
         {
-            beam.Offer(nodes[i], filterDistances[i], estimates[i], errors[i]);
+            beam.Offer(nodes[i], filterDistances[i], estimates.Distances[i], estimates.Errors[i]);
         }
     }
 }

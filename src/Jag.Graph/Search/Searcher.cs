@@ -201,7 +201,7 @@ internal sealed class Searcher : IDisposable
         double selectivity = (double)request.Filter.EstimatedMatches / _index.Count;
         if (request.Options.Seeds is null && _scan.LocalSelectivity < 0.7 * selectivity)
         {
-            _scan.Run(budget.Reach, atLeast: 0, byEvidence: true);
+            _scan.Run(atLeast: 0, budget.Reach);
         }
 
         Walk(request, followEdges: true);
@@ -232,7 +232,7 @@ internal sealed class Searcher : IDisposable
         }
 
         long atLeast = options.Seeds is int seeds ? Math.Max(seeds, request.K) : (long)MatchesPerHit * request.K;
-        _scan.Run(reach, atLeast, byEvidence: options.Seeds is null);
+        _scan.Run(atLeast, options.Seeds is null ? reach : null);
     }
 
     private void Walk(in Request request, bool followEdges) =>

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Jag.Vectors;
@@ -10,7 +10,6 @@ internal sealed class CellDistances(CellTable cells)
 
     private readonly short[] _sketch = new short[cells.Length];
     private readonly float[] _squared = new float[cells.Count];
-    private readonly float[] _roots = new float[cells.Count];
     private readonly int[] _dots = new int[cells.Count];
     private readonly List<int> _measured = [];
     private bool _all;
@@ -20,9 +19,6 @@ internal sealed class CellDistances(CellTable cells)
 
     /// <summary>The squared distances, by cell.</summary>
     public ReadOnlySpan<float> Squared => _squared;
-
-    /// <summary>The distances, by cell.</summary>
-    public ReadOnlySpan<float> Roots => _roots;
 
     /// <summary>The point was rounded to a grid with this spacing.</summary>
     public float RoundingStep => 1 / _shrink;
@@ -53,11 +49,20 @@ internal sealed class CellDistances(CellTable cells)
 
         _all = true;
         Sketch.Dots(_sketch, cells.Centres, _dots);
-        TensorPrimitives.ConvertChecked<int, float>(_dots, _squared);
-        TensorPrimitives.MultiplyAdd(_squared, -2 / _shrink, cells.SquaredLengths, _squared);
-        TensorPrimitives.Add(_squared, _squaredLength, _squared);
-        TensorPrimitives.Abs<float>(_squared, _squared);
-        TensorPrimitives.Sqrt<float>(_squared, _roots);
+        float factor = -2 / _shrink;
+        var dots = MemoryMarshal.Cast<int, Vector<int>>(_dots.AsSpan());
+        var lengths = MemoryMarshal.Cast<float, Vector<float>>(cells.SquaredLengths.AsSpan());
+        var squared = MemoryMarshal.Cast<float, Vector<float>>(_squared.AsSpan());
+        var own = new Vector<float>(_squaredLength);
+        for (int i = 0; i < squared.Length; i++)
+        {
+            squared[i] = Vector.Abs((Vector.ConvertToSingle(dots[i]) * factor) + lengths[i] + own);
+        }
+
+        for (int cell = squared.Length * Vector<float>.Count; cell < _squared.Length; cell++)
+        {
+            Store(cell, _dots[cell], factor);
+        }
     }
 
     public void Measure(ReadOnlySpan<int> chosen)
@@ -114,9 +119,11 @@ internal sealed class CellDistances(CellTable cells)
         float factor = -2 / _shrink;
         for (int i = 0; i < wanted.Length; i++)
         {
-            int cell = wanted[i];
-            _squared[cell] = Math.Abs((_dots[i] * factor) + cells.SquaredLengths[cell] + _squaredLength);
-            _roots[cell] = MathF.Sqrt(_squared[cell]);
+            Store(wanted[i], _dots[i], factor);
         }
     }
+
+    // Rounding can take a distance just below zero.
+    private void Store(int cell, int dot, float factor) =>
+        _squared[cell] = Math.Abs((dot * factor) + cells.SquaredLengths[cell] + _squaredLength);
 }

@@ -4,7 +4,8 @@ using System.Runtime.Intrinsics;
 namespace Jag.Vectors;
 
 /// <summary>
-/// The bytes of one node's code: a level of 1, 2 or 3 bits for each dimension, then a <see cref="CodeTail"/>.
+/// The bytes of one node's code: a level of 1, 2 or 3 bits for each dimension, then a <see cref="CodeTail"/>,
+/// then perhaps zeros up to a cache line.
 /// </summary>
 /// <remarks>
 /// Levels come in blocks of 128 dimensions, and a block in chunks of 16 bytes, so that one shift and mask of a chunk
@@ -12,21 +13,28 @@ namespace Jag.Vectors;
 /// 2j + 1 of byte i of chunk h are dimension 64h + 16j + i. With 3 bits, two chunks hold the low two bits as with 2,
 /// and a third chunk the high bit as with 1.
 /// </remarks>
-internal readonly record struct CodeLayout(int Length, int Bits)
+internal readonly record struct CodeLayout(int Length, int Bits, int Bytes)
 {
     public const int ChunkBytes = 16;
 
     public int LevelBytes => Length * Bits / 8;
-
-    public int Bytes => LevelBytes + CodeTail.Bytes;
 
     public int MaxLevel => (1 << Bits) - 1;
 
     /// <summary>A level stands for itself minus this, times the code's step.</summary>
     public float MiddleLevel => MaxLevel / 2f;
 
-    /// <summary>An estimate's error falls with the square root of the length, so short vectors get more bits.</summary>
-    public static CodeLayout For(int length) => new(length, length <= 128 ? 3 : length <= 768 ? 2 : 1);
+    public static int LeastBytes(int length, int bits) => (length * bits / 8) + CodeTail.Bytes;
+
+    public static CodeLayout For(int length, long rows)
+    {
+        // An estimate's error falls with the square root of the length, so short vectors get more bits.
+        int bits = length <= 128 ? 3 : length <= 768 ? 2 : 1;
+
+        // A search waits on memory, so a code should touch few cache lines; unless it is memory that is short.
+        int bytes = LeastBytes(length, bits), aligned = (bytes + 63) & -64;
+        return new CodeLayout(length, bits, aligned <= bytes * 5 / 4 && rows * aligned <= 512 << 20 ? aligned : bytes);
+    }
 
     public void Pack(ReadOnlySpan<byte> levels, Span<byte> code)
     {

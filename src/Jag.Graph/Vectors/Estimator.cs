@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
 namespace Jag.Vectors;
@@ -10,11 +11,12 @@ namespace Jag.Vectors;
 internal sealed unsafe class Estimator(CodeTable codes)
 {
     /// <summary>Codes are prefetched this many ahead of the ones being scored.</summary>
-    private const int Chunk = 64;
+    private const int Chunk = 32;
 
     private readonly float[] _rest = new float[codes.Layout.Length];
     private readonly ByteQuery _coarse = new(codes.Layout);
     private readonly ByteQuery _fine = new(codes.Layout);
+    private readonly Estimates _estimates = new();
     private bool _useFine;
 
     public CellDistances Cells { get; } = new(codes.Cells);
@@ -36,41 +38,68 @@ internal sealed unsafe class Estimator(CodeTable codes)
         }
     }
 
-    /// <summary>As <see cref="EstimateInMeasuredCells"/>, for any nodes.</summary>
-    public void Estimate(ReadOnlySpan<int> nodes, Span<float> estimates, Span<float> errors)
+    /// <summary>Starts loading the codes of the first few of some nodes.</summary>
+    [SkipLocalsInit]
+    public void Prefetch(ReadOnlySpan<int> nodes)
     {
-        Cells.MeasureCellsOf(nodes);
-        EstimateInMeasuredCells(nodes, estimates, errors);
+        byte** addresses = stackalloc byte*[Chunk];
+        Locate(nodes, addresses);
     }
 
-    /// <summary>Gives each node's estimate and its standard error. <see cref="Cells"/> must know their cells.</summary>
+    /// <summary>As <see cref="EstimateInMeasuredCells"/>, for any nodes.</summary>
+    public Estimates Estimate(ReadOnlySpan<int> nodes)
+    {
+        Cells.MeasureCellsOf(nodes);
+        return EstimateInMeasuredCells(nodes);
+    }
+
+    /// <summary>Estimates nodes whose cells <see cref="Cells"/> knows. The result is valid until the next call.</summary>
     [SkipLocalsInit]
-    public void EstimateInMeasuredCells(ReadOnlySpan<int> nodes, Span<float> estimates, Span<float> errors)
+    public Estimates EstimateInMeasuredCells(ReadOnlySpan<int> nodes)
     {
         Count += nodes.Length;
+        _estimates.Resize(nodes.Length);
         byte** current = stackalloc byte*[Chunk];
         byte** next = stackalloc byte*[Chunk];
         float* products = stackalloc float[Chunk];
         Locate(nodes, next);
-        while (!nodes.IsEmpty)
+        for (int first = 0; first < nodes.Length; first += Chunk)
         {
             byte** spare = current;
             current = next;
             next = spare;
-            int count = Math.Min(Chunk, nodes.Length);
-            nodes = nodes[count..];
-            Locate(nodes, next);
+            int count = Math.Min(Chunk, nodes.Length - first);
+            Locate(nodes[(first + count)..], next);
 
-            _coarse.Products(current, count, products, accumulate: false);
+            int padded = (count + CodeKernels.Group - 1) & -CodeKernels.Group;
+            _coarse.Products(current, padded, products, accumulate: false);
             if (_useFine)
             {
-                _fine.Products(current, count, products, accumulate: true);
+                _fine.Products(current, padded, products, accumulate: true);
             }
 
-            Finish(current, products, estimates[..count], errors[..count]);
-            estimates = estimates[count..];
-            errors = errors[count..];
+            Finish(current, products, first, padded);
         }
+
+        return _estimates;
+    }
+
+    /// <summary>Looks up values by cell. The cells are below the table's length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Gather(float* table, Vector<uint> cells)
+    {
+        if (Avx2.IsSupported && Vector<float>.Count == Vector256<float>.Count)
+        {
+            return Avx2.GatherVector256(table, cells.AsVector256().AsInt32(), sizeof(float)).AsVector();
+        }
+
+        Vector<float> values = default;
+        for (int i = 0; i < Vector<float>.Count; i++)
+        {
+            values = values.WithElement(i, table[cells[i]]);
+        }
+
+        return values;
     }
 
     /// <summary>Finds and prefetches the codes of a chunk, and pads its addresses for the kernel.</summary>
@@ -89,40 +118,54 @@ internal sealed unsafe class Estimator(CodeTable codes)
             {
                 Sse.Prefetch0(code);
                 Sse.Prefetch0(code + bytes - 1);
-                for (nint line = 64; line < bytes; line += 64)
-                {
-                    Sse.Prefetch0(code + line);
-                }
             }
         }
 
-        for (int i = nodes.Length; i % CodeKernels.Group != 0; i++)
+        for (nint line = 64; Sse.IsSupported && line < bytes; line += 64)
+        {
+            for (int i = 0; i < nodes.Length; i++)
+            {
+                Sse.Prefetch0(addresses[i] + line);
+            }
+        }
+
+        for (int i = nodes.Length; (i & (CodeKernels.Group - 1)) != 0; i++)
         {
             addresses[i] = addresses[0];
         }
     }
 
-    private void Finish(byte** addresses, float* products, Span<float> estimates, Span<float> errors)
+    /// <summary>Applies each code's <see cref="CodeTail"/>. The output's padding takes the count's.</summary>
+    [SkipLocalsInit]
+    private void Finish(byte** addresses, float* products, int first, int count)
     {
+        ulong* tails = stackalloc ulong[Chunk];
         nint tailOffset = codes.Layout.LevelBytes;
-        ReadOnlySpan<float> squared = Cells.Squared;
-        ReadOnlySpan<float> roots = Cells.Roots;
-        float roundingStep = Cells.RoundingStep, roundingError = Cells.RoundingError;
-        for (int i = 0; i < estimates.Length; i++)
+        for (int i = 0; i < count; i++)
         {
-            CodeTail tail = *(CodeTail*)(addresses[i] + tailOffset);
-            int cell = tail.Cell;
-            if (cell >= squared.Length)
-            {
-                ThrowUnknownCell(cell);
-            }
+            tails[i] = *(ulong*)(addresses[i] + tailOffset);
+        }
 
-            estimates[i] = squared[cell] + tail.Offset + (tail.Step * products[i]);
-            errors[i] = ((tail.Step + roundingStep) * roots[cell] * CodeTable.ErrorPerStep) + roundingError;
+        // A damaged code gives a wrong estimate, which verify finds, but never a read outside the table.
+        var lastCell = new Vector<uint>((uint)Cells.Squared.Length - 1);
+        var cellBits = new Vector<uint>(ushort.MaxValue);
+        var roundingStep = new Vector<float>(Cells.RoundingStep);
+        var roundingError = new Vector<float>(Cells.RoundingError);
+        fixed (float* squared = Cells.Squared, distances = &_estimates.Distances[first], errors = &_estimates.Errors[first])
+        {
+            for (int i = 0; i < count; i += Vector<float>.Count)
+            {
+                Vector<ulong> low = Vector.Load(tails + i), high = Vector.Load(tails + i + Vector<ulong>.Count);
+                Vector<float> offset = Vector.AsVectorSingle(Vector.Narrow(low, high));
+                Vector<uint> stepAndCell = Vector.Narrow(low >>> 32, high >>> 32);
+                Vector<float> step = Vector.AsVectorSingle(stepAndCell & ~cellBits);
+                Vector<float> toCentre = Gather(squared, Vector.Min(stepAndCell & cellBits, lastCell));
+                (toCentre + offset + (step * Vector.Load(products + i))).Store(distances + i);
+                Vector<float> error = (step + roundingStep) * CodeTable.ErrorPerStep * Vector.SquareRoot(toCentre);
+                (error + roundingError).Store(errors + i);
+            }
         }
     }
-
-    private void ThrowUnknownCell(int cell) => throw codes.Section.Damaged($"a code names the unknown cell {cell}");
 
     /// <summary>A vector rounded to signed bytes, which gives -2 times its dot product with each code's grid vector.</summary>
     private sealed class ByteQuery(CodeLayout layout)
@@ -158,18 +201,17 @@ internal sealed unsafe class Estimator(CodeTable codes)
             _constant = 2 * unit * layout.MiddleLevel * Vector.Sum(sum);
         }
 
-        /// <summary>Both buffers hold a whole chunk, so the count may be rounded up.</summary>
+        /// <summary>The count is a multiple of the kernel's group, and at most a chunk.</summary>
         [SkipLocalsInit]
         public void Products(byte** addresses, int count, float* products, bool accumulate)
         {
-            int padded = (count + CodeKernels.Group - 1) & -CodeKernels.Group;
             int* dots = stackalloc int[Chunk];
             fixed (sbyte* values = _values)
             {
-                CodeKernels.Dots(layout, values, addresses, padded, dots);
+                CodeKernels.Dots(layout, values, addresses, count, dots);
             }
 
-            for (int i = 0; i < padded; i += Vector<float>.Count)
+            for (int i = 0; i < count; i += Vector<float>.Count)
             {
                 var product = (Vector.ConvertToSingle(Vector.Load(dots + i)) * _factor) + new Vector<float>(_constant);
                 (accumulate ? product + Vector.Load(products + i) : product).Store(products + i);

@@ -16,7 +16,6 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
     /// <summary>A node looks only among this many cells, the nearest to its own.</summary>
     private const int ShortlistCells = 256;
 
-    private const float Reach = 0.6f;
     private const int Stride = 2048;
 
     /// <summary>A weight has no edge at which to stop looking, so its candidates come from each of these quantiles.</summary>
@@ -27,15 +26,12 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
     private readonly AscendingQueue _queue = new(graph.Codes.Cells.Count);
     private readonly float[] _point = new float[graph.Space.Length];
     private readonly int[] _shortlist = new int[Math.Min(ShortlistCells, graph.Codes.Cells.Count)];
-    private readonly float[] _bounds = new float[Math.Min(ShortlistCells, graph.Codes.Cells.Count)];
+    private readonly float[] _keys = new float[Math.Min(ShortlistCells, graph.Codes.Cells.Count)];
     private readonly List<int> _nearestCells = [];
     private readonly List<int> _pending = [];
     private readonly List<ulong> _best = [];
     private readonly List<int> _nodes = [];
     private readonly List<float> _distances = [];
-    private readonly Buffer<float> _estimates = new();
-    private readonly Buffer<float> _errors = new();
-    private readonly Buffer<int> _passing = new();
     private int _shortlistOf = -1;
     private int _node;
     private float _cutoff;
@@ -56,10 +52,10 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
         _estimator.Cells.Measure(_shortlist);
         for (int i = 0; i < _shortlist.Length; i++)
         {
-            _bounds[i] = CellBound.Of(_estimator.Cells.Roots[_shortlist[i]], _cells.Spreads[_shortlist[i]], Reach);
+            _keys[i] = _estimator.Cells.Squared[_shortlist[i]] + (ScanRule.SpreadShare * _cells.Spreads[_shortlist[i]]);
         }
 
-        _queue.Reset(_bounds);
+        _queue.Reset(_keys);
         _nearestCells.Clear();
     }
 
@@ -181,20 +177,10 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
     private void KeepBest(int count)
     {
         ReadOnlySpan<int> nodes = CollectionsMarshal.AsSpan(_pending);
-        Span<float> estimates = _estimates.Take(nodes.Length);
-        Span<int> passing = _passing.Take(nodes.Length);
-        _estimator.EstimateInMeasuredCells(nodes, estimates, _errors.Take(nodes.Length));
-        float cutoff = _cutoff;
-        int passed = 0;
-        for (int i = 0; i < estimates.Length; i++)
+        Estimates estimates = _estimator.EstimateInMeasuredCells(nodes);
+        foreach (int i in estimates.Within(_cutoff, margin: 0))
         {
-            passing[passed] = i;
-            passed += estimates[i] < cutoff ? 1 : 0;
-        }
-
-        foreach (int i in passing[..passed])
-        {
-            _best.Add((Rank.Of(0, estimates[i]) << 32) | (uint)nodes[i]);
+            _best.Add((Rank.Of(0, estimates.Distances[i]) << 32) | (uint)nodes[i]);
         }
 
         _pending.Clear();

@@ -29,7 +29,7 @@ internal static class Calibrator
         int levels = 1 + (int.Log2(index.Count / 32) / 2);
         Probe[] probes = Probes.Draw(index, nodes, levels, run);
         var calibration = new Calibration(new Budget[levels * Calibration.BudgetsPerLevel]);
-        new ScanCalibrator(index, probes, run).Fill(calibration);
+        new ScanCalibrator(index, Probes.MatchesByCell(index, nodes, levels), probes, run).Fill(calibration);
         if (index.Count >= MinRowsForWalks)
         {
             new WalkCalibrator(index, probes, run).Fill(calibration);

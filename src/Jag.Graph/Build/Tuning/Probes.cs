@@ -22,6 +22,23 @@ internal static class Probes
     /// <summary>A row passes the filters of levels 0 to this. Each level keeps a random quarter of the one before.</summary>
     public static int LevelOf(long row) => BitOperations.LeadingZeroCount(SplitMix.Hash(0, row)) / 2;
 
+    /// <summary>For each level, how many rows of each cell pass its filter.</summary>
+    public static int[][] MatchesByCell(IndexParts index, NodeOrder nodes, int levels)
+    {
+        CellTable cells = index.Codes.Cells;
+        int[][] matches = [.. Enumerable.Range(0, levels).Select(_ => new int[cells.Count])];
+        for (int node = 0; node < index.Count; node++)
+        {
+            int cell = cells.CellOf(node);
+            for (int level = LevelOf(index, nodes, node, levels); level >= 0; level--)
+            {
+                matches[level][cell]++;
+            }
+        }
+
+        return matches;
+    }
+
     public static Probe[] Draw(IndexParts index, NodeOrder nodes, int levels, BuildRun run)
     {
         var random = new SplitMix((uint)run.Options.Seed + 2UL);
@@ -38,7 +55,7 @@ internal static class Probes
             int end = Math.Min(index.Count, start + NodesPerStep);
             for (int node = start; node < end; node++)
             {
-                levelOfNode[node - start] = (byte)Math.Min(levels - 1, LevelOf(index.Attributes.SourceRow(nodes.RowOfNode[node])));
+                levelOfNode[node - start] = (byte)LevelOf(index, nodes, node, levels);
             }
 
             run.ForEach(new int[run.Threads], groups.Length, (_, group) =>
@@ -56,6 +73,9 @@ internal static class Probes
 
         return Array.ConvertAll(probes, probe => probe.Finish());
     }
+
+    private static int LevelOf(IndexParts index, NodeOrder nodes, int node, int levels) =>
+        Math.Min(levels - 1, LevelOf(index.Attributes.SourceRow(nodes.RowOfNode[node])));
 
     private sealed class Pending
     {

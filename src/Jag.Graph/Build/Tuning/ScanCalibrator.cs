@@ -7,7 +7,7 @@ namespace Jag.Build.Tuning;
 /// Calibrates the scan without running it. A scan misses a true neighbour if the reach leaves out its cell or the
 /// margin passes over its code, and the least reach and margin that would find each one can be worked out directly.
 /// </summary>
-internal sealed class ScanCalibrator(IndexParts index, Probe[] probes, BuildRun run)
+internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Probe[] probes, BuildRun run)
 {
     /// <summary>The part of the allowed loss that goes to unvisited cells. The rest is cheaper to avoid.</summary>
     private const double CellLossShare = 0.8;
@@ -16,107 +16,134 @@ internal sealed class ScanCalibrator(IndexParts index, Probe[] probes, BuildRun 
     private const int ProbesForCost = 32;
 
     private readonly CellTable _cells = index.Codes.Cells;
+    private readonly Estimator _estimator = new(index.Codes);
+    private readonly float[] _point = new float[index.Space.Length];
+
+    // For the probe at hand: the cells in the scan's order with their keys, and by cell the budget that reaches it.
+    private readonly int[] _order = new int[index.Codes.Cells.Count];
+    private readonly float[] _keys = new float[index.Codes.Cells.Count];
+    private readonly float[] _budgets = new float[index.Codes.Cells.Count];
 
     public void Fill(Calibration calibration)
     {
-        int pairs = calibration.Levels * Calibration.Ks.Length;
-        List<float>[] reaches = [.. Enumerable.Range(0, pairs).Select(_ => new List<float>())];
-        List<float>[] margins = [.. Enumerable.Range(0, pairs).Select(_ => new List<float>())];
-        var estimator = new Estimator(index.Codes);
-        var views = new List<(Probe Probe, DistanceScale Scale, float[] Distances)>();
-        float[] point = new float[index.Space.Length];
-        foreach (Probe probe in probes)
+        Samples[] all =
+        [
+            .. from level in Enumerable.Range(0, calibration.Levels)
+               from kClass in Enumerable.Range(0, Calibration.Ks.Length)
+               select new Samples(level, kClass),
+        ];
+        Simulate(probes, all, Observe);
+        foreach (Samples samples in all)
         {
-            run.Cancellation.ThrowIfCancellationRequested();
-            DistanceScale scale = index.Space.MapQuery(probe.Query, point);
-            estimator.Set(point);
-            estimator.Cells.MeasureAll();
-            for (int pair = 0; pair < pairs; pair++)
-            {
-                (int level, int kClass) = Math.DivRem(pair, Calibration.Ks.Length);
-                Observe(probe.Nearest(level, Calibration.Ks[kClass]), scale, estimator, reaches[pair], margins[pair]);
-            }
-
-            if (views.Count < ProbesForCost)
-            {
-                views.Add((probe, scale, estimator.Cells.Roots.ToArray()));
-            }
+            Settle(samples, calibration);
         }
 
-        run.ForEach(new int[run.Threads], pairs, (_, pair) =>
-        {
-            (int level, int kClass) = Math.DivRem(pair, Calibration.Ks.Length);
-            reaches[pair].Sort();
-            margins[pair].Sort();
-            float[] reach = [.. Enumerable.Range(0, Calibration.Recalls.Length).Select(r =>
-                Covering(reaches[pair], CellLossShare * Calibrator.AllowedLoss(r), Budget.Generous.Reach))];
-            double[] shares = CellShares(views, level, Calibration.Ks[kClass], reach);
-            for (int r = 0; r < reach.Length; r++)
-            {
-                float margin = Covering(margins[pair], (1 - CellLossShare) * Calibrator.AllowedLoss(r), Budget.Generous.Margin);
-                calibration[level, kClass, r] = Budget.ForScan(reach[r], Math.Max(MinMargin, margin), (float)shares[r]);
-            }
-        });
-        InheritWhereUnmeasured(calibration, reaches);
+        Simulate(probes[..ProbesForCost], all, (samples, _, _) => AddCellShares(samples, calibration));
     }
 
     /// <summary>The value that all but a share of the samples are within.</summary>
     private static float Covering(List<float> sorted, double loss, float most) =>
-        sorted.Count == 0 ? most : Math.Clamp(sorted[sorted.Count - 1 - (int)(loss * sorted.Count)], -most, most);
+        Math.Clamp(sorted[sorted.Count - 1 - (int)(loss * sorted.Count)], -most, most);
 
-    /// <summary>
-    /// Where fewer than k rows pass there is nothing to measure, but searches between this level and a wider one
-    /// still take part of their budget from it.
-    /// </summary>
-    private static void InheritWhereUnmeasured(Calibration calibration, List<float>[] samples)
+    private static void Settle(Samples samples, Calibration calibration)
     {
-        for (int pair = Calibration.Ks.Length; pair < samples.Length; pair++)
+        samples.Reaches.Sort();
+        samples.Margins.Sort();
+        for (int r = 0; r < Calibration.Recalls.Length; r++)
         {
-            (int level, int kClass) = Math.DivRem(pair, Calibration.Ks.Length);
-            for (int r = 0; r < Calibration.Recalls.Length && samples[pair].Count == 0; r++)
+            ref Budget budget = ref calibration[samples.Level, samples.KClass, r];
+            if (samples.Reaches.Count == 0)
             {
-                calibration[level, kClass, r] = calibration[level - 1, kClass, r] with { CellShare = 1 };
+                // Fewer than k rows pass, but searches between this level and a wider one still draw on it.
+                Budget wider = calibration[samples.Level - 1, samples.KClass, r];
+                budget = Budget.ForScan(wider.Reach + 2, wider.Margin, 1);
+                continue;
             }
+
+            double loss = Calibrator.AllowedLoss(r);
+            float margin = Covering(samples.Margins, (1 - CellLossShare) * loss, Budget.Generous.Margin);
+            float reach = Covering(samples.Reaches, CellLossShare * loss, Budget.Generous.Reach);
+            budget = Budget.ForScan(reach, Math.Max(MinMargin, margin), 0);
         }
     }
 
-    private void Observe(
-        ReadOnlySpan<Neighbour> truth, DistanceScale scale, Estimator estimator, List<float> reaches, List<float> margins)
+    /// <summary>Calls back for each probe, level and k whose answer is known, with the budgets of that scan in place.</summary>
+    private void Simulate(Probe[] chosen, Samples[] all, Action<Samples, Probe, float> observe)
     {
-        Span<int> nodes = stackalloc int[truth.Length];
-        Span<float> estimates = stackalloc float[truth.Length], errors = stackalloc float[truth.Length];
-        for (int i = 0; i < truth.Length; i++)
+        foreach (Probe probe in chosen)
         {
-            nodes[i] = truth[i].Node;
-        }
-
-        estimator.EstimateInMeasuredCells(nodes, estimates, errors);
-        for (int i = 0; i < truth.Length; i++)
-        {
-            float radius = scale.ToSpace(truth[^1].Distance);
-            int cell = _cells.CellOf(nodes[i]);
-            reaches.Add(CellBound.ReachFor(estimator.Cells.Roots[cell], _cells.Spreads[cell], radius));
-            margins.Add((estimates[i] - radius) / errors[i]);
-        }
-    }
-
-    /// <summary>For each reach, ascending, the mean share of all rows that lie in the cells within it.</summary>
-    private double[] CellShares(List<(Probe Probe, DistanceScale Scale, float[] Distances)> views, int level, int k, float[] reaches)
-    {
-        double[] shares = new double[reaches.Length];
-        foreach ((Probe probe, DistanceScale scale, float[] distances) in views)
-        {
-            float radius = probe.Nearest(level, k) is [.., var last] ? scale.ToSpace(last.Distance) : float.MaxValue;
-            for (int cell = 0; cell < _cells.Count; cell++)
+            run.Cancellation.ThrowIfCancellationRequested();
+            DistanceScale scale = index.Space.MapQuery(probe.Query, _point);
+            OrderCells();
+            foreach (Samples samples in all)
             {
-                float needed = CellBound.ReachFor(distances[cell], _cells.Spreads[cell], radius);
-                for (int r = reaches.Length - 1; r >= 0 && needed <= reaches[r]; r--)
+                if (probe.Nearest(samples.Level, samples.K) is [.., Neighbour last])
                 {
-                    shares[r] += (double)_cells.Size(cell) / index.Count / views.Count;
+                    float radius = scale.ToSpace(last.Distance);
+                    FindBudgets(samples.Level, radius);
+                    observe(samples, probe, radius);
                 }
             }
         }
+    }
 
-        return shares;
+    private void OrderCells()
+    {
+        _estimator.Set(_point);
+        _estimator.Cells.MeasureAll();
+        ScanRule.Keys(_estimator.Cells.Squared, _cells.Spreads, _keys);
+        for (int cell = 0; cell < _order.Length; cell++)
+        {
+            _order[cell] = cell;
+        }
+
+        Array.Sort(_keys, _order);
+    }
+
+    private void FindBudgets(int level, float radius)
+    {
+        var rule = new ScanRule(_cells, Math.Pow(4, -level));
+        for (int place = 0; place < _order.Length; place++)
+        {
+            int cell = _order[place];
+            _budgets[cell] = rule.BudgetFor(_keys[place], radius);
+            rule.Pass(cell, _keys[place], matchesByCell[level][cell]);
+        }
+    }
+
+    private void Observe(Samples samples, Probe probe, float radius)
+    {
+        int[] nodes = Array.ConvertAll(probe.Nearest(samples.Level, samples.K).ToArray(), neighbour => neighbour.Node);
+        Estimates estimates = _estimator.EstimateInMeasuredCells(nodes);
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            samples.Reaches.Add(MathF.Log2(_budgets[_cells.CellOf(nodes[i])]));
+            samples.Margins.Add((estimates.Distances[i] - radius) / estimates.Errors[i]);
+        }
+    }
+
+    private void AddCellShares(Samples samples, Calibration calibration)
+    {
+        (int place, double rows) = (0, 0);
+        for (int r = 0; r < Calibration.Recalls.Length; r++)
+        {
+            ref Budget budget = ref calibration[samples.Level, samples.KClass, r];
+            for (float limit = float.Exp2(budget.Reach); place < _order.Length && _budgets[_order[place]] <= limit; place++)
+            {
+                rows += _cells.Size(_order[place]);
+            }
+
+            budget = budget with { CellShare = budget.CellShare + (float)(rows / index.Count / ProbesForCost) };
+        }
+    }
+
+    /// <summary>For one level and k: the least reach and margin that find each true neighbour of each probe.</summary>
+    private sealed record Samples(int Level, int KClass)
+    {
+        public int K => Calibration.Ks[KClass];
+
+        public List<float> Reaches { get; } = [];
+
+        public List<float> Margins { get; } = [];
     }
 }

@@ -36,6 +36,12 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         }
     }
 
+    /// <summary>A walk that is cheap while its pages are cached must not be ruinous when they are not.</summary>
+    private static double MostReads(int k) => (2 * k) + 15;
+
+    private static Outcome? Cheapest(List<Outcome>[] curves, double loss, int k) =>
+        curves.Select(curve => Reaching(curve, loss)).Where(o => o?.Reads <= MostReads(k)).MinBy(o => o!.Cost);
+
     /// <summary>The first point of a curve that misses no more than a share, or one on the way to it.</summary>
     private static Outcome? Reaching(List<Outcome> curve, double loss)
     {
@@ -48,8 +54,9 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         // Loss falls about geometrically with the margin.
         (Outcome before, Outcome after) = (curve[i - 1], curve[i]);
         double share = after.Loss > 0 ? Math.Log(before.Loss / loss) / Math.Log(before.Loss / after.Loss) : 1;
+        float margin = float.Lerp(before.Margin, after.Margin, (float)share);
         return new Outcome(
-            after.SeedReach, float.Lerp(before.Margin, after.Margin, (float)share), loss, double.Lerp(before.Cost, after.Cost, share));
+            after.SeedReach, margin, loss, double.Lerp(before.Cost, after.Cost, share), double.Lerp(before.Reads, after.Reads, share));
     }
 
     private void Fill(Calibration calibration, int level, int kClass, Searcher[] searchers)
@@ -62,7 +69,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         // Seeds as few as allowed, and as many as would alone give these recalls.
         float[] seedReaches =
         [
-            calibration[level, kClass, 0].Reach - 0.3f,
+            calibration[level, kClass, 0].Reach - 2,
             calibration[level, kClass, Calibration.Recalls.IndexOf(0.5)].Reach,
             calibration[level, kClass, Calibration.Recalls.IndexOf(0.8)].Reach,
         ];
@@ -73,7 +80,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
             double loss = Calibrator.AllowedLoss(r);
 
             // A handful of misses among the probes is too few to trust.
-            if (loss * asked.Length * k >= 20 && curves.Select(curve => Reaching(curve, loss)).MinBy(o => o?.Cost) is { } best)
+            if (loss * asked.Length * k >= 20 && Cheapest(curves, loss, k) is { } best)
             {
                 float ratio = (float)(best.Cost / ScanCost(budget, level, k));
                 budget = budget with { SeedReach = best.SeedReach, WalkMargin = best.Margin, GraphCostRatio = ratio };
@@ -83,7 +90,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         List<Outcome> Curve(float seedReach)
         {
             var curve = new List<Outcome>();
-            foreach (float margin in Margins.TakeWhile(_ => curve is [] || (curve[^1].Loss > 0.003 && curve[^1].Reads < (2.6 * k) + 20)))
+            foreach (float margin in Margins.TakeWhile(_ => curve is [] || (curve[^1].Loss > 0.003 && curve[^1].Reads < MostReads(k))))
             {
                 curve.Add(Measure(Budget.ForScan(seedReach, margin, 0), filter, asked, level, k, searchers));
             }
@@ -106,10 +113,8 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
 
             (runs[i].Cost, runs[i].Reads) = (searcher.Cost, searcher.Reads);
         });
-        return new Outcome(budget.Reach, budget.Margin, 1 - runs.Average(r => (double)r.Found / k), runs.Average(r => r.Cost))
-        {
-            Reads = runs.Average(r => r.Reads),
-        };
+        double loss = 1 - runs.Average(r => (double)r.Found / k);
+        return new Outcome(budget.Reach, budget.Margin, loss, runs.Average(r => r.Cost), runs.Average(r => r.Reads));
     }
 
     private double ScanCost(Budget budget, int level, int k)
@@ -119,8 +124,5 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
             + PlanCosts.Reading(index.Pages, k * (1 + (budget.Margin / 2)));
     }
 
-    private sealed record Outcome(float SeedReach, float Margin, double Loss, double Cost)
-    {
-        public double Reads { get; init; }
-    }
+    private sealed record Outcome(float SeedReach, float Margin, double Loss, double Cost, double Reads);
 }

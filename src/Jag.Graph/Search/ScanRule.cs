@@ -1,0 +1,48 @@
+using System.Numerics.Tensors;
+using Jag.Vectors;
+
+namespace Jag.Search;
+
+/// <summary>
+/// The order in which a scan takes cells, and the evidence on which it stops. It visits a cell while
+/// <c>work × (key / radius)⁴</c> is within its budget, where the work is the rows passed so far and the radius is that
+/// of the k best matches found. So it ends early where cells recede quickly beyond what it has found, and goes on where
+/// they do not. Against a fixed number of cells, that saves a quarter of the work at equal recall.
+/// </summary>
+internal struct ScanRule(CellTable cells, double selectivity)
+{
+    /// <summary>A wide cell's points are farther off than its centre suggests, though its best ones not by the whole spread.</summary>
+    public const float SpreadShare = 0.35f;
+
+    private readonly float _rowsPerMatch = (float)(1 / Math.Max(selectivity, 1e-10));
+    private float _work = 1;
+    private float _firstKey;
+
+    /// <summary>Cells are taken in ascending order of these.</summary>
+    public static void Keys(ReadOnlySpan<float> squaredDistances, ReadOnlySpan<float> spreads, Span<float> keys) =>
+        TensorPrimitives.MultiplyAdd(spreads, SpreadShare, squaredDistances, keys);
+
+    /// <summary>
+    /// Notes a visited cell. Only rows with their share of matches count as work, so a filter whose matches lie away
+    /// from the query does not use up its budget on the way there.
+    /// </summary>
+    public void Pass(int cell, float key, int matches)
+    {
+        _work += Math.Min(cells.Size(cell), matches * _rowsPerMatch);
+        if (_firstKey == 0 && matches > 0)
+        {
+            _firstKey = key + 1;
+        }
+    }
+
+    /// <summary>The least budget with which the next cell is visited.</summary>
+    public readonly float BudgetFor(float key, float radius)
+    {
+        float reference = Math.Max(radius + 1, _firstKey);
+        float ratio = (key + 1) / reference;
+
+        // From far outside the data all cells look alike, and their order says less.
+        float remoteness = Math.Clamp(reference / (4 * cells.TypicalSpread), 1, 4);
+        return _work * (ratio * ratio) * (ratio * ratio) / remoteness;
+    }
+}
