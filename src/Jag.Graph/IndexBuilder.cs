@@ -17,6 +17,7 @@ public sealed class IndexBuilder : IDisposable
     private readonly ShardSetBuilder? _shards;
     private readonly Schema _schema;
     private readonly int[] _timestampFields;
+    private readonly int[] _storedFields;
     private readonly FieldValue[] _values;
     private bool _ended;
     private bool _disposed;
@@ -26,7 +27,8 @@ public sealed class IndexBuilder : IDisposable
         _path = Path.GetFullPath(path);
         _schema = schema;
         _values = new FieldValue[schema.Fields.Count];
-        _timestampFields = [.. schema.Fields.Where(IsTimestamp).Select(field => schema.IndexOf(field.Name))];
+        _timestampFields = PositionsOf(FieldType.Timestamp);
+        _storedFields = PositionsOf(FieldType.Stored);
         if (options is { Shards: null, Shard: null, ShardBy: null })
         {
             _file = ShardBuilder.Create(path, schema, options);
@@ -144,12 +146,18 @@ public sealed class IndexBuilder : IDisposable
             }
         }
 
+        foreach (int field in _storedFields)
+        {
+            _values[field] = _values[field].ToStored();
+        }
+
         _file?.Add(Count, id, vector, _values);
         _shards?.Add(Count, id, vector, _values);
         Count++;
     }
 
-    private static bool IsTimestamp(Field field) => field.Type == FieldType.Timestamp;
+    private int[] PositionsOf(FieldType type) =>
+        [.. Enumerable.Range(0, _schema.Fields.Count).Where(field => _schema.Fields[field].Type == type)];
 
     private static FieldValue ParseTimestamp(string field, string text) =>
         Timestamps.TryParse(text, out long nanoseconds)

@@ -60,6 +60,21 @@ public sealed class IndexBuilderTests : IDisposable
     }
 
     [Fact]
+    public void A_stored_field_takes_any_value_as_JSON()
+    {
+        FieldValue[] values = ["é \"quoted\"", long.MaxValue, true, new[] { "a", "a" }, FieldValue.Null];
+        using var builder = IndexBuilder.Create(IndexPath, new Schema(1, new Field("any", FieldType.Stored)));
+        Array.ForEach(values, value => builder.Add(null, [1], [value]));
+        Assert.ThrowsAny<ArgumentException>(() => builder.Add(null, [1], [double.NaN]));
+        builder.Complete();
+
+        using var index = JagIndex.Open(IndexPath);
+        Assert.Equal(
+            ["\"é \\\"quoted\\\"\"", "9223372036854775807", "true", """["a","a"]""", ""],
+            index.Read().Select(row => row.Fields["any"].ToString()));
+    }
+
+    [Fact]
     public void A_builder_that_has_ended_says_so()
     {
         var builder = IndexBuilder.Create(IndexPath, Schema);

@@ -1,4 +1,7 @@
+using System.Buffers;
 using System.Globalization;
+using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Jag.Attributes;
 
@@ -7,6 +10,8 @@ namespace Jag;
 /// <summary>The value of one field in one row. The default value is null: the row has none.</summary>
 public readonly struct FieldValue : IEquatable<FieldValue>
 {
+    private const int MaxJsonDepth = 64;
+
     private readonly long _number;
     private readonly object? _reference;
 
@@ -71,7 +76,13 @@ public readonly struct FieldValue : IEquatable<FieldValue>
     public static FieldValue FromUnixNanoseconds(long nanoseconds) => new(FieldType.Timestamp, nanoseconds);
 
     /// <summary>A value for a <see cref="FieldType.Stored"/> field.</summary>
-    public static FieldValue FromJson(JsonElement json) => FromJsonText(json.GetRawText());
+    /// <exception cref="ArgumentException">It is nested more than 64 deep.</exception>
+    public static FieldValue FromJson(JsonElement json)
+    {
+        // An element that was read leniently keeps its comments and trailing commas in its raw text.
+        string text = json.GetRawText();
+        return IsStrictJson(text) ? FromJsonText(text) : Written(json.WriteTo);
+    }
 
     /// <summary>The value of an int field.</summary>
     public long AsInt64() => Expect(FieldType.Int)._number;
@@ -131,6 +142,9 @@ public readonly struct FieldValue : IEquatable<FieldValue>
 
     internal string AsJsonText() => (string)Expect(FieldType.Stored)._reference!;
 
+    /// <summary>The same value, for a stored field.</summary>
+    internal FieldValue ToStored() => Type is null or FieldType.Stored ? this : Written(WriteTo);
+
     internal void WriteTo(Utf8JsonWriter json)
     {
         switch (Type)
@@ -160,6 +174,40 @@ public readonly struct FieldValue : IEquatable<FieldValue>
                 json.WriteStringValue(ToString());
                 break;
         }
+    }
+
+    private static bool IsStrictJson(string text)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(text, new JsonDocumentOptions { MaxDepth = MaxJsonDepth });
+            return true;
+        }
+        catch (JsonException)
+        {
+            return false;
+        }
+    }
+
+    private static FieldValue Written(Action<Utf8JsonWriter> write)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        var options = new JsonWriterOptions
+        {
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            MaxDepth = MaxJsonDepth,
+        };
+        try
+        {
+            using var json = new Utf8JsonWriter(buffer, options);
+            write(json);
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new ArgumentException($"The value cannot be stored as JSON: {error.Message}", error);
+        }
+
+        return FromJsonText(Encoding.UTF8.GetString(buffer.WrittenSpan));
     }
 
     private FieldValue Expect(FieldType type) => Type == type ? this : throw WrongType(type);

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Jag.Build;
 using Jag.Storage;
+using Jag.Vectors;
 
 namespace Jag.Sharding;
 
@@ -50,6 +51,7 @@ internal sealed class ShardSetBuilder : IDisposable
                 _builders[shard] = ShardBuilder.Create(_files.PendingPath(shard), schema, shardOptions);
             }
 
+            CheckDisk(schema);
             if (!_router.ById)
             {
                 _ids = new StringPool(options.WorkFolder ?? _files.Folder);
@@ -117,6 +119,17 @@ internal sealed class ShardSetBuilder : IDisposable
     }
 
     private bool IsBuiltHere(int shard) => (_options.Shard ?? shard) == shard;
+
+    /// <summary>Each builder has checked the room for its own rows; this is for all of them together.</summary>
+    private void CheckDisk(Schema schema)
+    {
+        bool resuming = File.Exists(_files.PendingPath(0));
+        if (_options is { Shard: null, ExpectedRows: long rows } && !resuming)
+        {
+            var format = new VectorFormat(schema.Dimensions, schema.VectorType, _options.Metric);
+            BuildChecks.CheckDisk(_files.Folder, _options.WorkFolder ?? _files.Folder, format, _options, rows);
+        }
+    }
 
     /// <summary>Whether an interrupted run of this very build left the shard, whole.</summary>
     private bool IsFinished(ShardLabel label, CancellationToken cancellation)
