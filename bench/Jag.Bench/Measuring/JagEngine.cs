@@ -1,0 +1,27 @@
+using Jag.Bench.Data;
+
+namespace Jag.Bench.Measuring;
+
+/// <summary>Jag through its public API. Each search gets a new filter, so binding it is timed too.</summary>
+internal sealed class JagEngine(
+    string name, JagIndex index, IReadOnlyList<double> settings, Func<double, SearchOptions> optionsOf)
+    : LocalEngine(name, settings)
+{
+    public static SearchOptions AskFor(double recall) => new() { Recall = recall };
+
+    protected override Func<Answer> Prepare(Request request, double setting)
+    {
+        var filter = request.NewFilter();
+        var options = optionsOf(setting);
+        return () =>
+        {
+            var result = index.Search(request.Query.Span, Request.K, filter, options);
+            var stats = result.Stats;
+            return new Answer(
+                Array.ConvertAll(result.HitArray, hit => hit.Row),
+                stats.ExactDistances + stats.EstimatedDistances,
+                stats.Expanded,
+                stats.Plan == SearchPlan.Graph);
+        };
+    }
+}

@@ -1,0 +1,26 @@
+using System.CommandLine;
+using Jag.Bench.Paper;
+using Jag.Bench.Peers;
+
+namespace Jag.Bench;
+
+internal static class Program
+{
+    private static int Main(string[] arguments)
+    {
+        var root = new RootCommand("Measures Jag against other engines, and against the claims of its paper.")
+        {
+            PeersCommand.Create(),
+            PaperCommand.Create(),
+        };
+        try
+        {
+            return root.Parse(arguments).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+        }
+        catch (Exception exception) when (exception is ArgumentException or IOException or Tools.InputException)
+        {
+            Console.Error.WriteLine($"error: {exception.Message}");
+            return exception is IOException ? 1 : 2;
+        }
+    }
+}
