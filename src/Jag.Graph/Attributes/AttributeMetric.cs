@@ -49,7 +49,7 @@ internal abstract class AttributeMetric(IReadOnlyList<string> fields, AttributeK
     /// <summary>The nodes that thresholds and deviations are measured against.</summary>
     protected int[] Sample => _sample ??= DrawSample();
 
-    /// <summary>The distance of each field in which nodes differ, in the schema's order, with bool groups last.</summary>
+    /// <summary>The distance of each field in which nodes differ, in schema order, with bool groups last.</summary>
     public static AttributeMetric[] For(ColumnSet columns)
     {
         var singles = columns.Singles.Select(column => column switch
@@ -71,7 +71,7 @@ internal abstract class AttributeMetric(IReadOnlyList<string> fields, AttributeK
     /// <summary>Appends the nodes of a range that are within the threshold of a node, ascending.</summary>
     public abstract void Within(int node, uint threshold, int start, int count, List<int> nodes, FilterScratch scratch);
 
-    /// <summary>Appends about <paramref name="count"/> different nodes that are nearly the closest, maybe itself.</summary>
+    /// <summary>Appends about <paramref name="count"/> different nodes among the closest, maybe itself.</summary>
     public abstract void Closest(int node, int count, List<int> nodes, FilterScratch scratch);
 
     /// <summary>
@@ -117,7 +117,7 @@ internal abstract class AttributeMetric(IReadOnlyList<string> fields, AttributeK
     }
 
     /// <summary>Gives the distance from a node to each of <see cref="Sample"/>.</summary>
-    protected abstract void MeasureSample(int node, Span<uint> distances);
+    protected abstract void MeasureSample(int node, Span<uint> distances, FilterScratch scratch);
 
     private static int CountAtMost(ReadOnlySpan<uint> distances, uint limit)
     {
@@ -142,7 +142,7 @@ internal abstract class AttributeMetric(IReadOnlyList<string> fields, AttributeK
         var distances = scratch.SampleDistances.AsSpan(0, Sample.Length);
         if (scratch.SampleOwner != (this, node))
         {
-            MeasureSample(node, distances);
+            MeasureSample(node, distances, scratch);
             scratch.SampleOwner = (this, node);
         }
 

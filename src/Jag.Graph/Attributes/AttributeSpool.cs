@@ -5,7 +5,7 @@ using Jag.Storage;
 
 namespace Jag.Attributes;
 
-/// <summary>Collects the attributes of a build in the work folder, and writes them once nodes have their order.</summary>
+/// <summary>Collects the attributes of a build in the work folder, and writes them once nodes are ordered.</summary>
 internal sealed class AttributeSpool : IDisposable
 {
     private readonly Schema _schema;

@@ -68,6 +68,7 @@ internal sealed class AttributeStore : IDisposable
                 progress?.Invoke(row, _rows.Count);
             }
 
+            _columns.Prefetch(NodeOfRow(Math.Min(row + 1, _rows.Count - 1)));
             int node = NodeOfRow(row);
             _columns.VerifyRecord(node, ReadRecord(node, row));
         }

@@ -7,6 +7,7 @@ namespace Jag.Attributes;
 internal sealed class ColumnSet
 {
     private readonly object?[] _ofField;
+    private readonly PackedColumn[] _keys;
 
     public ColumnSet(IndexFile file, Schema schema, int count)
     {
@@ -24,6 +25,8 @@ internal sealed class ColumnSet
         {
             _ofField[schema.IndexOf(member.Field.Name)] = member;
         }
+
+        _keys = [.. _ofField.Append(Rows.Ids).Select(KeysOf).OfType<PackedColumn>().Distinct()];
     }
 
     public Schema Schema { get; }
@@ -59,22 +62,31 @@ internal sealed class ColumnSet
         }
     }
 
+    /// <summary>Asks the processor for a node's keys.</summary>
+    public void Prefetch(int node)
+    {
+        foreach (var keys in _keys)
+        {
+            keys.Prefetch(node, 0);
+        }
+    }
+
     /// <summary>Checks that the columns hold a node's stored record.</summary>
     public void VerifyRecord(int node, ReadOnlySpan<FieldValue> record)
     {
         for (int field = 0; field < record.Length; field++)
         {
-            var disagreeing = _ofField[field] switch
+            bool agrees = _ofField[field] switch
             {
-                ValueColumn column when !column.Holds(node, record[field]) => column.Keys,
-                TagColumn column when !column.Holds(node, record[field]) => column.Common.Keys,
-                BoolColumn member when !member.Holds(node, record[field]) => member.Column.Keys,
-                _ => null,
+                ValueColumn column => column.Holds(node, record[field]),
+                TagColumn column => column.Holds(node, record[field]),
+                BoolColumn member => member.Holds(node, record[field]),
+                _ => true,
             };
-            if (disagreeing is not null)
+            if (!agrees)
             {
-                string name = Schema.Fields[field].Name;
-                throw disagreeing.Section.Damaged($"field '{name}' of node {node} differs from its stored record");
+                throw KeysOf(_ofField[field])!.Section.Damaged(
+                    $"field '{Schema.Fields[field].Name}' of node {node} differs from its stored record");
             }
         }
     }
@@ -89,4 +101,12 @@ internal sealed class ColumnSet
             (column as TagColumn)?.Tags.Forget();
         }
     }
+
+    private static PackedColumn? KeysOf(object? column) => column switch
+    {
+        ValueColumn values => values.Keys,
+        TagColumn tags => tags.Common.Keys,
+        BoolColumn member => member.Column.Keys,
+        _ => null,
+    };
 }

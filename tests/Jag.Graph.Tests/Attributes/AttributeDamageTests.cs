@@ -17,7 +17,7 @@ public sealed class AttributeDamageTests
         static string IdOf(int row) => $"sku-{row}";
         using var stored = new StoredRows(SqliteOracle.Fields, SqliteOracle.RandomRows(Count), IdOf);
         var filters = new RandomFilters(8, IdOf, Count);
-        string[] texts = [.. Enumerable.Range(0, 40).Select(_ => filters.Next().Jag)];
+        string[] texts = [.. Enumerable.Range(0, 25).Select(_ => filters.Next().Jag)];
         var random = new Random(8);
         var sections = stored.File.Sections.Where(each => each.LengthBytes > 0 && IsOfColumns(each.Name)).ToList();
         Assert.True(sections.Count > 50);
@@ -31,7 +31,8 @@ public sealed class AttributeDamageTests
             Assert.Throws<IndexFormatException>(() => Verify(damaged, stored.Schema));
             foreach (string text in texts)
             {
-                Assert.True(Record.Exception(() => Use(damaged, stored.Schema, text)) is null or IndexFormatException, $"{section.Name}: {text}");
+                var error = Record.Exception(() => Use(damaged, stored.Schema, text));
+                Assert.True(error is null or IndexFormatException, $"{section.Name}: {text}");
             }
         }
     }

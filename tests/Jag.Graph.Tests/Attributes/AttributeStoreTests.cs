@@ -49,7 +49,7 @@ public sealed class AttributeStoreTests
             spool.Add(1, "1", []);
             Assert.Contains("row 0", Assert.Throws<ArgumentException>(() => spool.Add(2, "0", [])).Message);
         });
-        Assert.DoesNotContain(stored.File.Sections, section => section.Name.StartsWith("id.", StringComparison.Ordinal));
+        Assert.DoesNotContain(stored.File.Sections, each => each.Name.StartsWith("id.", StringComparison.Ordinal));
         Assert.Equal(stored.NodeOfRow[1], stored.Store.NodeOf("1"));
         Assert.All(["01", "+1", "1 ", "1\0", "2", "", "99999999999"], id => Assert.Equal(-1, stored.Store.NodeOf(id)));
     }
@@ -67,9 +67,8 @@ public sealed class AttributeStoreTests
     public void Hot_columns_take_only_the_bits_that_their_keys_need()
     {
         const int Count = 20_000;
-        using var stored = new StoredRows(
-            Fields,
-            [.. Enumerable.Range(0, Count).Select(i => new FieldValue[] { i % 1000, $"L{i % 12}", new[] { $"t{i % 30}" } })]);
+        static FieldValue[] Row(int i) => [i % 1000, $"L{i % 12}", new[] { $"t{i % 30}" }];
+        using var stored = new StoredRows(Fields, [.. Enumerable.Range(0, Count).Select(Row)]);
         long hotBytes = stored.File.Sections.Where(each => each.Use == SectionUse.Hot).Sum(each => each.LengthBytes);
         const int SampleAndPadding = 2048 + 128;
         Assert.InRange(hotBytes, 1, (Count + SampleAndPadding) * (10 + 4 + 32) / 8);

@@ -188,24 +188,22 @@ internal sealed class BitOrder
 
     private void ScanRuns(ReadOnlySpan<int> bounds, BitTerm rest, List<int> nodes)
     {
-        const int Ahead = 2 * 8;
         int before = nodes.Count;
-        for (int i = -Ahead; i < bounds.Length; i += 2)
-        {
-            if (i + Ahead < bounds.Length)
-            {
-                _rests!.Prefetch(bounds[i + Ahead], bounds[i + Ahead + 1] - bounds[i + Ahead]);
-            }
+        _rests!.Collect(bounds, rest, nodes);
 
-            if (i >= 0)
-            {
-                _rests!.Collect(bounds[i], bounds[i + 1] - bounds[i], rest, nodes);
-            }
+        // The pages are checked run by run, which leaves a loop short enough for many of its cache misses to overlap.
+        for (int i = 0; i < bounds.Length; i += 2)
+        {
+            _ = _order.Read<int>(bounds[i], bounds[i + 1] - bounds[i]);
         }
 
-        foreach (ref int found in nodes.From(before))
+        var order = _order.Peek<int>(0, _nodes);
+        var found = nodes.From(before);
+        foreach (ref int position in found)
         {
-            found = _order.ReadBelow(found, _nodes);
+            position = order[position];
         }
+
+        _order.RequireBelow(found, _nodes);
     }
 }

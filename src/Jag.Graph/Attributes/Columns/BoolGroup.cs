@@ -39,7 +39,9 @@ internal sealed class BoolGroup
 
     /// <summary>The positions in the schema of each group's fields.</summary>
     public static int[][] FieldsOfGroups(Schema schema) =>
-        [.. Enumerable.Range(0, schema.Fields.Count).Where(i => schema.Fields[i].Type == FieldType.Bool).Chunk(MaxFields)];
+        [.. Enumerable.Range(0, schema.Fields.Count)
+            .Where(i => schema.Fields[i].Type == FieldType.Bool)
+            .Chunk(MaxFields)];
 }
 
 /// <summary>One field of a <see cref="BoolGroup"/>. Its null bit is 0 if it is never null.</summary>

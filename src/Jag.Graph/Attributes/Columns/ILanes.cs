@@ -35,8 +35,8 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf Max(TSelf left, TSelf right);
 
-    /// <summary>Replaces each byte, which must be under 16, by that entry of the table.</summary>
-    static abstract TSelf LookUpBytes(Vector128<byte> table, TSelf indexes);
+    /// <summary>Replaces each byte, which must be under 16, by that entry of a table repeated four times.</summary>
+    static abstract TSelf LookUpBytes(Vector512<byte> table, TSelf indexes);
 
     /// <summary>A bit for each lane where the two are equal.</summary>
     static abstract ulong Equal(TSelf left, TSelf right);
@@ -48,12 +48,20 @@ internal unsafe interface ILanes<TSelf>
 /// <summary>What can be built from <see cref="ILanes{TSelf}"/>.</summary>
 internal static class Lanes
 {
+    /// <summary>The bits of four registers' lanes, end to end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Join<TLanes>(ulong a, ulong b, ulong c, ulong d)
+        where TLanes : struct, ILanes<TLanes> =>
+        (a | (b << TLanes.Count)) | ((c | (d << TLanes.Count)) << (2 * TLanes.Count));
+
     /// <summary>Counts each lane's bits by nibbles, since .NET has no vector population count.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes PopCount<TLanes>(TLanes value)
         where TLanes : struct, ILanes<TLanes>
     {
-        var bitsOfNibble = Vector128.Create((byte)0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+        const ulong Low = 0x03_02_02_01_02_01_01_00;
+        const ulong High = 0x04_03_03_02_03_02_02_01;
+        var bitsOfNibble = Vector512.Create(Low, High, Low, High, Low, High, Low, High).AsByte();
         var nibbles = TLanes.All(0x0F0F0F0F);
         var bitsOfBytes = TLanes.LookUpBytes(bitsOfNibble, value & nibbles)
             + TLanes.LookUpBytes(bitsOfNibble, (value >> 4) & nibbles);

@@ -4,13 +4,13 @@ using System.Runtime.Intrinsics;
 
 namespace Jag.Attributes.Columns;
 
-/// <summary>A test of a key, for one key and for a register of them. Scans are compiled once for each test.</summary>
+/// <summary>A test of a key, for one key and for registers of them. Scans are compiled once for each test.</summary>
 internal interface IKeyTest
 {
     bool Holds(uint key);
 
-    /// <summary>A bit for each lane whose key passes.</summary>
-    ulong Holds<TLanes>(TLanes keys)
+    /// <summary>A bit for each key that passes. Four registers at once share the work of a test's own loop.</summary>
+    ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
         where TLanes : struct, ILanes<TLanes>;
 }
 
@@ -20,7 +20,12 @@ internal readonly record struct KeyRange(uint First, uint Last) : IKeyTest
     public bool Holds(uint key) => key - First <= Last - First;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Holds<TLanes>(TLanes keys)
+    public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
+        where TLanes : struct, ILanes<TLanes> =>
+        Lanes.Join<TLanes>(Holds(a), Holds(b), Holds(c), Holds(d));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Holds<TLanes>(TLanes keys)
         where TLanes : struct, ILanes<TLanes> =>
         TLanes.AtMost(keys - TLanes.All(First), TLanes.All(Last - First));
 }
@@ -40,13 +45,13 @@ internal readonly struct AnyRange(KeyRange[] ranges) : IKeyTest
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Holds<TLanes>(TLanes keys)
+    public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
         where TLanes : struct, ILanes<TLanes>
     {
         ulong holds = 0;
         foreach (var range in ranges)
         {
-            holds |= range.Holds(keys);
+            holds |= range.Holds(a, b, c, d);
         }
 
         return holds;
@@ -58,7 +63,7 @@ internal readonly struct SmallKeySet : IKeyTest
 {
     public const int Capacity = 128;
 
-    private readonly Vector128<byte> _absent;
+    private readonly Vector512<byte> _absent;
 
     public SmallKeySet(ReadOnlySpan<KeyRange> ranges)
     {
@@ -68,16 +73,21 @@ internal readonly struct SmallKeySet : IKeyTest
             present |= (UInt128.MaxValue << (int)first) & (UInt128.MaxValue >> (Capacity - 1 - (int)last));
         }
 
-        _absent = ~Vector128.Create((ulong)present, (ulong)(present >> 64)).AsByte();
+        _absent = ~Vector512.Create(Vector128.Create((ulong)present, (ulong)(present >> 64))).AsByte();
     }
 
     public bool Holds(uint key) => (_absent[(int)(key >> 3) & 15] & (1 << (int)(key & 7))) == 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Holds<TLanes>(TLanes keys)
+    public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
+        where TLanes : struct, ILanes<TLanes> =>
+        Lanes.Join<TLanes>(Holds(a), Holds(b), Holds(c), Holds(d));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Holds<TLanes>(TLanes keys)
         where TLanes : struct, ILanes<TLanes>
     {
-        var bitOfIndex = Vector128.Create((byte)1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128);
+        var bitOfIndex = Vector512.Create(0x80_40_20_10_08_04_02_01).AsByte();
         var bytes = TLanes.LookUpBytes(_absent, keys >> 3);
         var bits = TLanes.LookUpBytes(bitOfIndex, keys & TLanes.All(7));
         return TLanes.Equal(bytes & bits & TLanes.All(0xFF), TLanes.All(0));
@@ -90,7 +100,12 @@ internal readonly record struct BitTerm(uint Mask, uint Want) : IKeyTest
     public bool Holds(uint key) => (key & Mask) == Want;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Holds<TLanes>(TLanes keys)
+    public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
+        where TLanes : struct, ILanes<TLanes> =>
+        Lanes.Join<TLanes>(Holds(a), Holds(b), Holds(c), Holds(d));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Holds<TLanes>(TLanes keys)
         where TLanes : struct, ILanes<TLanes> =>
         TLanes.Equal(keys & TLanes.All(Mask), TLanes.All(Want));
 
@@ -121,16 +136,20 @@ internal readonly struct AnyTerm(BitTerm[] terms) : IKeyTest
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Holds<TLanes>(TLanes keys)
+    public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
         where TLanes : struct, ILanes<TLanes>
     {
-        var least = TLanes.All(1);
+        // A lane stays above zero until some term has no wrong bit in it.
+        TLanes leastA = TLanes.All(1), leastB = leastA, leastC = leastA, leastD = leastA;
         foreach (var term in terms)
         {
-            least = TLanes.Min(least, term.WrongBits(keys));
+            leastA = TLanes.Min(leastA, term.WrongBits(a));
+            leastB = TLanes.Min(leastB, term.WrongBits(b));
+            leastC = TLanes.Min(leastC, term.WrongBits(c));
+            leastD = TLanes.Min(leastD, term.WrongBits(d));
         }
 
-        return TLanes.Equal(least, TLanes.All(0));
+        return new KeyRange(0, 0).Holds(leastA, leastB, leastC, leastD);
     }
 }
 
@@ -140,7 +159,12 @@ internal readonly struct HammingBall(uint centre, uint radius) : IKeyTest
     public bool Holds(uint key) => BitOperations.PopCount(key ^ centre) <= radius;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong Holds<TLanes>(TLanes keys)
+    public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
+        where TLanes : struct, ILanes<TLanes> =>
+        Lanes.Join<TLanes>(Holds(a), Holds(b), Holds(c), Holds(d));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Holds<TLanes>(TLanes keys)
         where TLanes : struct, ILanes<TLanes> =>
         TLanes.AtMost(Lanes.PopCount(keys ^ TLanes.All(centre)), TLanes.All(radius));
 }

@@ -27,6 +27,9 @@ internal sealed class KeywordDictionary(IndexFile file, string name)
         return found ? index : -1;
     }
 
+    /// <summary>Whether a value has this index. Among many values, reading one is faster than a search.</summary>
+    public bool IsAt(int index, string value) => Count <= MaxRemembered ? Find(value) == index : _table[index] == value;
+
     /// <summary>How many values come before the given one, which must be valid UTF-16.</summary>
     public int LowerBound(string value, out bool found)
     {

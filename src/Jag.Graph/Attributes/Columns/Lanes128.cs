@@ -71,10 +71,10 @@ internal readonly unsafe struct Lanes128(Vector128<uint> low, Vector128<uint> hi
         new(Vector128.Max(left._low, right._low), Vector128.Max(left._high, right._high));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes128 LookUpBytes(Vector128<byte> table, Lanes128 indexes) =>
+    public static Lanes128 LookUpBytes(Vector512<byte> table, Lanes128 indexes) =>
         new(
-            Vector128.ShuffleNative(table, indexes._low.AsByte()).AsUInt32(),
-            Vector128.ShuffleNative(table, indexes._high.AsByte()).AsUInt32());
+            Vector128.ShuffleNative(table.GetLower().GetLower(), indexes._low.AsByte()).AsUInt32(),
+            Vector128.ShuffleNative(table.GetLower().GetLower(), indexes._high.AsByte()).AsUInt32());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Equal(Lanes128 left, Lanes128 right) =>

@@ -56,8 +56,8 @@ internal readonly unsafe struct Lanes256(Vector256<uint> keys) : ILanes<Lanes256
     public static Lanes256 Max(Lanes256 left, Lanes256 right) => new(Vector256.Max(left._keys, right._keys));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 LookUpBytes(Vector128<byte> table, Lanes256 indexes) =>
-        new(Avx2.Shuffle(Vector256.Create(table), indexes._keys.AsByte()).AsUInt32());
+    public static Lanes256 LookUpBytes(Vector512<byte> table, Lanes256 indexes) =>
+        new(Avx2.Shuffle(table.GetLower(), indexes._keys.AsByte()).AsUInt32());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Equal(Lanes256 left, Lanes256 right) =>

@@ -55,8 +55,8 @@ internal readonly unsafe struct Lanes512(Vector512<uint> keys) : ILanes<Lanes512
     public static Lanes512 Max(Lanes512 left, Lanes512 right) => new(Vector512.Max(left._keys, right._keys));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes512 LookUpBytes(Vector128<byte> table, Lanes512 indexes) =>
-        new(Avx512BW.Shuffle(Vector512.Create(table), indexes._keys.AsByte()).AsUInt32());
+    public static Lanes512 LookUpBytes(Vector512<byte> table, Lanes512 indexes) =>
+        new(Avx512BW.Shuffle(table, indexes._keys.AsByte()).AsUInt32());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Equal(Lanes512 left, Lanes512 right) =>

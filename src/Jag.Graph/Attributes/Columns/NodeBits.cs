@@ -34,6 +34,15 @@ internal static class NodeBits
         return bits;
     }
 
+    /// <summary>How many bits of the word that starts at <paramref name="first"/> lie past a range's end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Excess(int first, int end)
+    {
+        int excess = first + 64 - end;
+        return excess & ~(excess >> 31);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Count(ReadOnlySpan<ulong> bits)
     {
         int count = 0;
@@ -45,6 +54,7 @@ internal static class NodeBits
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsEmpty(ReadOnlySpan<ulong> bits)
     {
         ulong any = 0;
@@ -67,35 +77,57 @@ internal static class NodeBits
     }
 
     /// <summary>Appends the nodes whose bits are set, ascending.</summary>
-    public static unsafe void Append(ReadOnlySpan<ulong> bits, int firstNode, List<int> nodes)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Append(ReadOnlySpan<ulong> bits, int firstNode, List<int> nodes) =>
+        Append(bits, new ConsecutiveWords(firstNode), nodes);
+
+    /// <summary>Appends the positions whose bits are set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Append<TStarts>(ReadOnlySpan<ulong> bits, TStarts starts, List<int> nodes)
+        where TStarts : IWordStarts, allows ref struct
     {
-        // Whole registers are stored, so there is room for every bit of the block, set or not.
-        int before = nodes.Count;
-        fixed (int* room = nodes.Extend(bits.Length * 64))
+        int count = Count(bits);
+        if (count == 0)
         {
-            int* end = Avx512Vbmi2.IsSupported && Vector512.IsHardwareAccelerated
-                ? Compress(bits, firstNode, room)
-                : Enumerate(bits, firstNode, room);
-            CollectionsMarshal.SetCount(nodes, before + (int)(end - room));
+            return;
         }
+
+        // Whole registers are stored, so there is room for a word's worth after the last node.
+        int length = nodes.Count + count;
+        fixed (int* room = nodes.Extend(count + 64))
+        {
+            if (Avx512Vbmi2.IsSupported && Vector512.IsHardwareAccelerated)
+            {
+                Compress(bits, starts, room, isDense: count > 10 * bits.Length);
+            }
+            else
+            {
+                Enumerate(bits, starts, room);
+            }
+        }
+
+        CollectionsMarshal.SetCount(nodes, length);
     }
 
+    /// <summary>In a dense block every word is stored whole: whether it needs that could not be predicted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe int* Compress(ReadOnlySpan<ulong> bits, int firstNode, int* next)
+    private static unsafe void Compress<TStarts>(ReadOnlySpan<ulong> bits, TStarts starts, int* next, bool isDense)
+        where TStarts : IWordStarts, allows ref struct
     {
         const ulong EveryByte = 0x0101010101010101;
         var byteOfLane = Vector512.Create(
             0, EveryByte, 2 * EveryByte, 3 * EveryByte, 4 * EveryByte, 5 * EveryByte, 6 * EveryByte, 7 * EveryByte);
         var bitOfLane = Vector512.Create(0x8040201008040201).AsByte();
-        var first = Vector512.Create(firstNode);
-        foreach (ulong word in bits)
+        for (int i = 0; i < bits.Length; i++)
         {
+            ulong word = bits[i];
+            var first = Vector512.Create(starts[i]);
             var spread = Avx512BW.Shuffle(Vector512.Create(word).AsByte(), byteOfLane.AsByte());
             var isSet = Vector512.Equals(spread & bitOfLane, bitOfLane);
             var offsets = Avx512Vbmi2.Compress(Vector512<byte>.Zero, isSet, Vector512<byte>.Indices);
             int count = BitOperations.PopCount(word);
             (first + Avx512F.ConvertToVector512Int32(offsets.GetLower().GetLower())).Store(next);
-            if (count > 16)
+            if (isDense || count > 16)
             {
                 (first + Avx512F.ConvertToVector512Int32(offsets.GetLower().GetUpper())).Store(next + 16);
                 (first + Avx512F.ConvertToVector512Int32(offsets.GetUpper().GetLower())).Store(next + 32);
@@ -103,24 +135,19 @@ internal static class NodeBits
             }
 
             next += count;
-            first += Vector512.Create(64);
         }
-
-        return next;
     }
 
-    private static unsafe int* Enumerate(ReadOnlySpan<ulong> bits, int firstNode, int* next)
+    private static unsafe void Enumerate<TStarts>(ReadOnlySpan<ulong> bits, TStarts starts, int* next)
+        where TStarts : IWordStarts, allows ref struct
     {
-        foreach (ulong word in bits)
+        for (int i = 0; i < bits.Length; i++)
         {
-            for (ulong rest = word; rest != 0; rest &= rest - 1)
+            int first = starts[i];
+            for (ulong rest = bits[i]; rest != 0; rest &= rest - 1)
             {
-                *next++ = firstNode + BitOperations.TrailingZeroCount(rest);
+                *next++ = first + BitOperations.TrailingZeroCount(rest);
             }
-
-            firstNode += 64;
         }
-
-        return next;
     }
 }

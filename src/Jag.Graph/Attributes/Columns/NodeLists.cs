@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Jag.Storage;
@@ -20,25 +20,21 @@ internal static class NodeLists
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<int> From(this List<int> list, int start) => CollectionsMarshal.AsSpan(list)[start..];
 
-    public static void AddSequence(this List<int> list, int first, int count)
-    {
-        var added = list.Extend(count);
-        for (int i = 0; i < added.Length; i++)
-        {
-            added[i] = first + i;
-        }
-    }
-
     /// <summary>Reads numbers that will be used as indexes, and so must be under a limit.</summary>
     public static ReadOnlySpan<int> ReadBelow(this Section section, long index, int count, int limit)
     {
         var numbers = section.Read<int>(index, count);
-        if (count > 0 && TensorPrimitives.Max(MemoryMarshal.Cast<int, uint>(numbers)) >= (uint)limit)
+        section.RequireBelow(numbers, limit);
+        return numbers;
+    }
+
+    /// <summary>Checks numbers that were read from a section.</summary>
+    public static void RequireBelow(this Section section, ReadOnlySpan<int> numbers, int limit)
+    {
+        if (!numbers.IsEmpty && (limit == 0 || numbers.ContainsAnyExceptInRange(0, limit - 1)))
         {
             throw OutOfRange(section, limit);
         }
-
-        return numbers;
     }
 
     /// <summary>Reads one number that will be used as an index, and so must be under a limit.</summary>
@@ -51,7 +47,7 @@ internal static class NodeLists
 
     /// <summary>How many of the ascending values are less than the given one.</summary>
     public static int CountBelow<T>(this ReadOnlySpan<T> ascending, T value)
-        where T : System.Numerics.IComparisonOperators<T, T, bool>
+        where T : IComparisonOperators<T, T, bool>
     {
         // The steps are arithmetic, not branches, which a processor could not predict.
         int below = 0;

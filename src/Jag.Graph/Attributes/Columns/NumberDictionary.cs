@@ -10,6 +10,7 @@ internal sealed class NumberDictionary
 
     private readonly Section _values;
     private readonly Section _fences;
+    private bool _fencesChecked;
 
     public NumberDictionary(IndexFile file, string name, int nodes)
     {
@@ -44,13 +45,14 @@ internal sealed class NumberDictionary
     /// <summary>How many values are less than the given one.</summary>
     public int LowerBound(long value, out bool found)
     {
-        int blocks = 0;
-        for (int length = FenceCount; length > 0; length >>= 1)
+        // The fences are checked whole at first use, which spares every step of every search a check.
+        var fences = _fencesChecked ? _fences.Peek<long>(0, FenceCount) : _fences.Read<long>(0, FenceCount);
+        if (!_fencesChecked)
         {
-            int half = (length + 1) >> 1;
-            blocks += half & -(_fences.Read<long>(blocks + half - 1, 1)[0] <= value ? 1 : 0);
+            _fencesChecked = true;
         }
 
+        int blocks = value == long.MaxValue ? fences.Length : fences.CountBelow(value + 1);
         int first = Math.Max(blocks - 1, 0) * BlockLength;
         var block = _values.Read<long>(first, Math.Min(BlockLength, Count - first));
         int below = 0;

@@ -84,14 +84,16 @@ internal sealed class NumberLists
 
     private int CountBelow(long start, int length, int number)
     {
+        // A long list is narrowed first, so that only the pages near the number are read and checked.
+        const int NumbersInPage = 1024;
         int below = 0;
-        for (; length > 0; length >>= 1)
+        for (; length > NumbersInPage; length >>= 1)
         {
             int half = (length + 1) >> 1;
             below += half & -(Section.Read<int>(start + below + half - 1, 1)[0] < number ? 1 : 0);
         }
 
-        return below;
+        return below + Section.Read<int>(start + below, length).CountBelow(number);
     }
 
     private (long Start, int Length) Locate(int list)

@@ -44,7 +44,7 @@ internal sealed unsafe class PackedColumn
                 CheckPages(position, 1);
             }
 
-            return KeyAt(_packed, position, _width) & _mask;
+            return PackedScan.KeyAt(_packed, position, _width) & _mask;
         }
     }
 
@@ -68,7 +68,7 @@ internal sealed unsafe class PackedColumn
         for (int i = 0; i < positions.Length; i++)
         {
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)positions[i], count);
-            keys[i] = KeyAt(packed, positions[i], width) & mask;
+            keys[i] = PackedScan.KeyAt(packed, positions[i], width) & mask;
         }
     }
 
@@ -91,53 +91,8 @@ internal sealed unsafe class PackedColumn
     public void Narrow<TTest>(int start, Span<ulong> bits, TTest test)
         where TTest : struct, IKeyTest
     {
-        if (Lanes512.IsSupported)
-        {
-            Narrow<TTest, Lanes512>(start, bits, test);
-        }
-        else if (Lanes256.IsSupported)
-        {
-            Narrow<TTest, Lanes256>(start, bits, test);
-        }
-        else if (Lanes128.IsSupported)
-        {
-            Narrow<TTest, Lanes128>(start, bits, test);
-        }
-        else
-        {
-            NarrowOneByOne(start, bits, test);
-        }
-    }
-
-    /// <summary>Narrows a block with the given registers.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Narrow<TTest, TLanes>(int start, Span<ulong> bits, TTest test)
-        where TTest : struct, IKeyTest
-        where TLanes : struct, ILanes<TLanes>
-    {
-        // The block's last word starts inside the column, so its keys end inside the padding, and a register's load
-        // inside the 64 bytes that are readable after any section.
         RequireBlock(start, bits.Length);
-        var layout = _layout;
-        byte* packed = _packed + OffsetBytes(start);
-        nuint step = _width * (uint)TLanes.Count / 8;
-        foreach (ref ulong word in bits)
-        {
-            ulong passing = 0;
-            for (int lane = 0; lane < 64; lane += 4 * TLanes.Count)
-            {
-                ulong first = test.Holds(TLanes.Unpack(packed, layout));
-                ulong second = test.Holds(TLanes.Unpack(packed + step, layout));
-                ulong third = test.Holds(TLanes.Unpack(packed + (2 * step), layout));
-                ulong fourth = test.Holds(TLanes.Unpack(packed + (3 * step), layout));
-                ulong firstHalf = first | (second << TLanes.Count);
-                ulong secondHalf = third | (fourth << TLanes.Count);
-                passing |= (firstHalf | (secondHalf << (2 * TLanes.Count))) << lane;
-                packed += 4 * step;
-            }
-
-            word &= passing;
-        }
+        PackedScan.Narrow(_packed, _layout, new ConsecutiveWords(start), bits, test);
     }
 
     /// <summary>Appends the positions of a range whose keys pass the test, ascending.</summary>
@@ -156,6 +111,34 @@ internal sealed unsafe class PackedColumn
         }
     }
 
+    /// <summary>Does the same for many ranges, given as pairs of start and end, prefetching a block ahead.</summary>
+    [SkipLocalsInit]
+    public void Collect<TTest>(ReadOnlySpan<int> bounds, TTest test, List<int> positions)
+        where TTest : struct, IKeyTest
+    {
+        Span<int> starts = stackalloc int[NodeBits.MaxWords];
+        Span<ulong> bits = stackalloc ulong[NodeBits.MaxWords];
+        int words = 0;
+        for (int i = 0; i < bounds.Length; i += 2)
+        {
+            var (start, end) = (bounds[i], bounds[i + 1]);
+            for (int first = NodeBits.BlockStart(start); start < end; start = first += 64)
+            {
+                RequireBlock(first, 1);
+                PrefetchWord(first);
+                starts[words] = first;
+                bits[words] = (ulong.MaxValue << (start - first)) & (ulong.MaxValue >> NodeBits.Excess(first, end));
+                if (++words == NodeBits.MaxWords)
+                {
+                    CollectWords(new ScatteredWords(starts), bits, test, positions);
+                    words = 0;
+                }
+            }
+        }
+
+        CollectWords(new ScatteredWords(starts), bits[..words], test, positions);
+    }
+
     /// <summary>Checks that the keys after the last node are those of the sample.</summary>
     public void VerifySample(RowSample sample)
     {
@@ -168,22 +151,12 @@ internal sealed unsafe class PackedColumn
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint KeyAt(byte* packed, int position, uint width)
-    {
-        ulong bit = (ulong)(uint)position * width;
-        return Unsafe.ReadUnaligned<uint>(packed + (bit >> 3)) >> (int)(bit & 7);
-    }
-
-    private void NarrowOneByOne<TTest>(int start, Span<ulong> bits, TTest test)
+    /// <summary>Tests a block of scattered words whose bounds and pages have been checked.</summary>
+    private void CollectWords<TTest>(ScatteredWords starts, Span<ulong> bits, TTest test, List<int> positions)
         where TTest : struct, IKeyTest
     {
-        RequireBlock(start, bits.Length);
-        for (int i = 0; i < bits.Length * 64; i++)
-        {
-            ulong fails = test.Holds(KeyAt(_packed, start + i, _width) & _mask) ? 0ul : 1ul;
-            bits[i >> 6] &= ~(fails << i);
-        }
+        PackedScan.Narrow(_packed, _layout, starts, bits, test);
+        NodeBits.Append(bits, starts, positions);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -196,10 +169,22 @@ internal sealed unsafe class PackedColumn
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PrefetchWord(int start)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(_packed + OffsetBytes(start));
+            Sse.Prefetch0(_packed + OffsetBytes(start + 32));
+            Sse.Prefetch0(_packed + OffsetBytes(start + 64));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void CheckPages(int start, int count)
     {
         long first = OffsetBytes(start);
-        long end = (((long)start + count) * _width + 7) >> 3;
+        long end = ((((long)start + count) * _width) + 7) >> 3;
         _ = Section.Read<byte>(first, (int)(end - first));
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Jag.Storage;
 
 namespace Jag.Attributes.Columns;
@@ -56,22 +57,21 @@ internal sealed class TagColumn
         }
 
         var names = value.IsNull ? [] : value.AsTags();
-        var rare = Rare is null ? [] : Rare.TagsOfNode.Unchecked(node);
-        uint common = 0;
-        int rareCount = 0;
-        for (int i = 0; i < names.Count; i++)
+        var rare = Rare is null ? [] : Rare.TagsOfNode[node];
+        HashSet<string>? unmet = null;
+        foreach (int tag in rare)
         {
-            int tag = Tags.Find(names[i]);
-            uint bit = BitOf(tag);
-            common |= bit;
-            rareCount += bit == 0 ? 1 : 0;
-            if (bit == 0 && rare.BinarySearch(tag) < 0)
-            {
-                return false;
-            }
+            (unmet ??= []).Add(Tags[tag]);
         }
 
-        return common == Common.Keys[node] && rareCount == rare.Length;
+        uint common = 0;
+        for (int i = 0; i < names.Count; i++)
+        {
+            common |= unmet?.Remove(names[i]) == true ? 0 : BitOf(Tags.Find(names[i]));
+        }
+
+        return common == Common.Keys[node] && unmet is null or { Count: 0 }
+            && BitOperations.PopCount(common) + rare.Length == names.Count;
     }
 
     public void Verify(CancellationToken cancellation)

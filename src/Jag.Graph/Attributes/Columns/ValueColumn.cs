@@ -112,7 +112,7 @@ internal sealed class ValueColumn
 
         return value.Type == Field.Type && (Keywords is null
             ? Numbers![index] == NumberDictionary.Ordered(value)
-            : Keywords.Find(value.AsString()) == index);
+            : Keywords.IsAt(index, value.AsString()));
     }
 
     /// <summary>Checks that the value order holds every node once, under its own key.</summary>

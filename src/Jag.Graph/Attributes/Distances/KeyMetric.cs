@@ -18,7 +18,7 @@ internal abstract class KeyMetric(IReadOnlyList<string> fields, AttributeKind ki
     /// <summary>Replaces each key by its distance from the given one.</summary>
     protected abstract void Measure(uint key, Span<uint> others);
 
-    protected override void MeasureSample(int node, Span<uint> distances)
+    protected override void MeasureSample(int node, Span<uint> distances, FilterScratch scratch)
     {
         (_sampleKeys ??= GatherSample()).CopyTo(distances);
         Measure(keys[node], distances);

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Jag.Attributes.Columns;
 using Jag.Filters.Binding;
 
@@ -13,68 +12,50 @@ namespace Jag.Attributes.Distances;
 internal sealed class LogFrequencyDistance(TagColumn column)
     : AttributeMetric([column.Field.Name], AttributeKind.WeightedSubset, column.Common.Nodes)
 {
-    private const int StepsPerDoubling = 16;
-    private const int BlockNodes = 2048;
-
-    /// <summary>A node's further rare tags are ignored, which bounds the work for each.</summary>
-    private const int MaxRareTags = 256;
-
     private readonly PackedColumn _common = column.Common.Keys;
     private readonly RareTags _rare = column.Rare!;
-    private uint[]? _weightsOfBytes;
     private SampleIndex? _sampleIndex;
 
     public override int DistinctValues => Nodes;
 
-    /// <summary>For each of the four bytes of a key and each of its values, the weight of those common tags.</summary>
-    private uint[] WeightsOfBytes => _weightsOfBytes ??= WeighBytes();
-
-    [SkipLocalsInit]
     public override void Distances(int node, ReadOnlySpan<int> others, Span<uint> distances, FilterScratch scratch)
     {
-        var own = RareTagsOf(node);
-        Span<uint> weights = stackalloc uint[MaxRareTags];
-        uint rareWeight = Weigh(own, weights);
+        var own = WeightsOf(node, scratch);
         distances = distances[..others.Length];
         _common.Gather(others, distances);
-        WeighMissing(_common[node], rareWeight, distances);
-        for (int i = 0; i < others.Length && !own.IsEmpty; i++)
+        KeyDistances.Apply(new MissingWeight(own), distances);
+        for (int i = 0; i < others.Length && own.RareCount > 0; i++)
         {
-            distances[i] -= SharedWeight(own, weights, _rare.TagsOfNode.Unchecked(others[i]));
+            distances[i] -= SharedWeight(own.RareTags, own.RareWeights, _rare.TagsOfNode.Unchecked(others[i]));
         }
     }
 
     [SkipLocalsInit]
     public override void Within(int node, uint threshold, int start, int count, List<int> nodes, FilterScratch scratch)
     {
-        var own = RareTagsOf(node);
-        Span<uint> weights = stackalloc uint[MaxRareTags];
-        uint rareWeight = Weigh(own, weights);
-        Span<uint> buffer = stackalloc uint[BlockNodes];
-        for (int end = start + count; start < end; start += BlockNodes)
+        var own = WeightsOf(node, scratch);
+        Span<ulong> buffer = stackalloc ulong[NodeBits.MaxWords];
+        Span<ulong> sharers = stackalloc ulong[NodeBits.MaxWords];
+        Span<uint> shared = stackalloc uint[NodeBits.MaxWords * 64];
+        for (int end = start + count; start < end;)
         {
-            var distances = buffer[..Math.Min(BlockNodes, end - start)];
-            int before = nodes.Count;
-            nodes.AddSequence(start, distances.Length);
-            var candidates = nodes.From(before);
-            _common.Gather(candidates, distances);
-            WeighMissing(_common[node], rareWeight, distances);
-            for (int i = 0; i < own.Length; i++)
+            // Most nodes share no rare tag, and their common ones decide.
+            int block = NodeBits.BlockStart(start);
+            var bits = NodeBits.Cover(start, end, buffer);
+            int blockEnd = Math.Min(block + (bits.Length * 64), end);
+            if (threshold < own.RareWeight)
             {
-                foreach (int holder in _rare.NodesOfTag.Between(own[i], start, start + distances.Length))
-                {
-                    distances[holder - start] -= weights[i];
-                }
+                bits.Clear();
+            }
+            else
+            {
+                _common.Narrow(block, bits, new MissingAtMost(own, threshold));
             }
 
-            int kept = 0;
-            for (int i = 0; i < distances.Length; i++)
-            {
-                candidates[kept] = start + i;
-                kept += distances[i] <= threshold ? 1 : 0;
-            }
-
-            CollectionsMarshal.SetCount(nodes, before + kept);
+            WeighShared(own, block, start..blockEnd, sharers[..bits.Length], shared);
+            AdmitSharers(own, threshold, block, sharers[..bits.Length], shared, bits);
+            NodeBits.Append(bits, block, nodes);
+            start = blockEnd;
         }
     }
 
@@ -83,11 +64,11 @@ internal sealed class LogFrequencyDistance(TagColumn column)
     public override void Closest(int node, int count, List<int> nodes, FilterScratch scratch)
     {
         const int MinSources = 3;
-        var own = RareTagsOf(node);
-        var weights = (stackalloc uint[MaxRareTags])[..own.Length];
-        var tags = (stackalloc int[MaxRareTags])[..own.Length];
-        Weigh(own, weights);
-        own.CopyTo(tags);
+        var own = WeightsOf(node, scratch);
+        var weights = (stackalloc uint[TagWeights.MaxRare])[..own.RareCount];
+        var tags = (stackalloc int[TagWeights.MaxRare])[..own.RareCount];
+        own.RareWeights.CopyTo(weights);
+        own.RareTags.CopyTo(tags);
         weights.Sort(tags);
 
         int before = nodes.Count;
@@ -102,19 +83,17 @@ internal sealed class LogFrequencyDistance(TagColumn column)
         scratch.Deduplicate(nodes, before, Nodes);
     }
 
-    [SkipLocalsInit]
-    protected override void MeasureSample(int node, Span<uint> distances)
+    protected override void MeasureSample(int node, Span<uint> distances, FilterScratch scratch)
     {
         var sample = _sampleIndex ??= IndexSample();
-        var own = RareTagsOf(node);
-        Span<uint> weights = stackalloc uint[MaxRareTags];
+        var own = WeightsOf(node, scratch);
         sample.CommonKeys.CopyTo(distances);
-        WeighMissing(_common[node], Weigh(own, weights), distances);
-        for (int i = 0; i < own.Length; i++)
+        KeyDistances.Apply(new MissingWeight(own), distances);
+        for (int i = 0; i < own.RareCount; i++)
         {
-            foreach (int holder in sample.HoldersOfTag.GetValueOrDefault(own[i], []))
+            foreach (int holder in sample.HoldersOfTag.GetValueOrDefault(own.RareTags[i], []))
             {
-                distances[holder] -= weights[i];
+                distances[holder] -= own.RareWeights[i];
             }
         }
     }
@@ -133,52 +112,42 @@ internal sealed class LogFrequencyDistance(TagColumn column)
         return shared;
     }
 
-    private ReadOnlySpan<int> RareTagsOf(int node)
+    /// <summary>The builder asks about one node many times in a row, so the scratch keeps the last answer.</summary>
+    private TagWeights WeightsOf(int node, FilterScratch scratch)
     {
-        var tags = _rare.TagsOfNode[node];
-        return tags[..Math.Min(tags.Length, MaxRareTags)];
+        scratch.TagWeights.Load(column, node);
+        return scratch.TagWeights;
     }
 
-    /// <summary>log(1 / p) in whole steps, and never 0, so that only a node with all the tags is at 0.</summary>
-    private uint WeightOf(int holders) =>
-        1 + (uint)(StepsPerDoubling * MathF.Log2((float)Nodes / Math.Max(holders, 1)));
-
-    /// <summary>Gives the weight of each rare tag, and returns their sum.</summary>
-    private uint Weigh(ReadOnlySpan<int> tags, Span<uint> weights)
+    /// <summary>Marks the nodes of a range that share a rare tag, and adds up the weight that each shares.</summary>
+    private void WeighShared(TagWeights own, int block, Range range, Span<ulong> sharers, Span<uint> shared)
     {
-        uint sum = 0;
-        for (int i = 0; i < tags.Length; i++)
+        sharers.Clear();
+        for (int i = 0; i < own.RareCount; i++)
         {
-            sum += weights[i] = WeightOf(_rare.NodesOfTag.LengthOf(tags[i]));
-        }
-
-        return sum;
-    }
-
-    /// <summary>Replaces each key by the weight of the node's common tags that it lacks, plus the given weight.</summary>
-    private void WeighMissing(uint own, uint rareWeight, Span<uint> keys)
-    {
-        var table = WeightsOfBytes.AsSpan(0, 4 * 256);
-        foreach (ref uint key in keys)
-        {
-            uint missing = own & ~key;
-            key = rareWeight + table[(byte)missing] + table[256 + (byte)(missing >> 8)]
-                + table[512 + (byte)(missing >> 16)] + table[768 + (byte)(missing >> 24)];
-        }
-    }
-
-    private uint[] WeighBytes()
-    {
-        uint[] table = new uint[4 * 256];
-        for (int entry = 0; entry < table.Length; entry++)
-        {
-            for (uint bits = (uint)(entry % 256) << (entry / 256 * 8); bits != 0; bits &= bits - 1)
+            foreach (int holder in _rare.NodesOfTag.Between(own.RareTags[i], range.Start.Value, range.End.Value))
             {
-                table[entry] += WeightOf(column.Common.CountOf(BitOperations.TrailingZeroCount(bits)));
+                // An entry counts only once its bit is set, which spares clearing them all.
+                int offset = holder - block;
+                uint keep = 0 - ((uint)(sharers[offset >> 6] >> offset) & 1);
+                shared[offset] = (shared[offset] & keep) + own.RareWeights[i];
+                sharers[offset >> 6] |= 1ul << offset;
             }
         }
+    }
 
-        return table;
+    private void AdmitSharers(
+        TagWeights own, uint threshold, int block, Span<ulong> sharers, Span<uint> shared, Span<ulong> bits)
+    {
+        for (int word = 0; word < sharers.Length; word++)
+        {
+            for (ulong rest = sharers[word]; rest != 0; rest &= rest - 1)
+            {
+                int offset = (word * 64) + BitOperations.TrailingZeroCount(rest);
+                uint distance = new MissingWeight(own).Of(_common[block + offset]) - shared[offset];
+                bits[word] |= (distance <= threshold ? 1ul : 0ul) << offset;
+            }
+        }
     }
 
     private SampleIndex IndexSample()
@@ -186,7 +155,7 @@ internal sealed class LogFrequencyDistance(TagColumn column)
         uint[] keys = new uint[Sample.Length];
         _common.Gather(Sample, keys);
         var holders = Sample.Index()
-            .SelectMany(each => RareTagsOf(each.Item).ToArray().Select(tag => (Tag: tag, Holder: each.Index)))
+            .SelectMany(each => _rare.TagsOfNode[each.Item].ToArray().Select(tag => (Tag: tag, Holder: each.Index)))
             .GroupBy(holding => holding.Tag, holding => holding.Holder)
             .ToDictionary(group => group.Key, group => group.ToArray());
         return new SampleIndex(keys, holders);

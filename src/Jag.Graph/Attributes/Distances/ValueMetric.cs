@@ -11,7 +11,8 @@ internal abstract class ValueMetric(ValueColumn column, AttributeKind kind)
 
     protected ValueColumn Column => column;
 
-    public override void Within(int node, uint threshold, int start, int count, List<int> nodes, FilterScratch scratch) =>
+    public override void Within(
+        int node, uint threshold, int start, int count, List<int> nodes, FilterScratch scratch) =>
         Column.Keys.Collect(start, count, KeysWithin(Column.KeyOf(node), threshold), nodes);
 
     /// <summary>Takes nodes with the same value before any others, and those nearest in node order first.</summary>

@@ -25,7 +25,7 @@ internal sealed class BoolSpool(int number, int[] fields, string folder) : Field
         _rows.Add(((ushort)isTrue, (ushort)isNull));
     }
 
-    /// <summary>Writes <c>bools.G.nullable</c>, then the sections of <see cref="ColumnWriter.WriteBitColumn"/>.</summary>
+    /// <summary>Writes <c>bools.G.nullable</c>, then the rest by <see cref="ColumnWriter.WriteBitColumn"/>.</summary>
     /// <remarks>
     /// Group G holds the schema's bool fields 16 G to 16 G + 15. <c>bools.G.nullable</c> (Warm) is one u32, with bit i
     /// set if the group's field i is null in some row. Bit i of a key is set if field i is true. After those bits comes

@@ -7,7 +7,7 @@ namespace Jag.Attributes.Spooling;
 /// <summary>One number of one list.</summary>
 internal readonly record struct ListEntry(int List, int Number);
 
-/// <summary>Writes columns with their orders and postings. Whatever grows with the rows is in the work folder.</summary>
+/// <summary>Writes columns with their orders and postings. What grows with the rows is in the work folder.</summary>
 internal sealed class ColumnWriter(IndexFileWriter file, string folder, CancellationToken cancellation)
 {
     public IndexFileWriter File => file;
@@ -25,8 +25,8 @@ internal sealed class ColumnWriter(IndexFileWriter file, string folder, Cancella
     /// <remarks>
     /// <c>NAME.keys</c> (see <see cref="WriteKeys"/>; the largest key is D) holds 0 for null, or one more than the
     /// value's index in the dictionary. <c>NAME.order</c> (Warm) holds every node as i32, sorted by key, then node.
-    /// <c>NAME.starts</c> (Warm) holds D + 2 i32: for each key from 0 to D + 1, how many nodes have a smaller one. It is
-    /// left out when D is the number of nodes.
+    /// <c>NAME.starts</c> (Warm) holds D + 2 i32: for each key from 0 to D + 1, how many nodes have a smaller one. It
+    /// is left out when D is the number of nodes.
     /// </remarks>
     public void WriteValueColumn(string name, SectionUse use, ReadOnlySpan<uint> keys, uint lastKey)
     {
@@ -86,7 +86,8 @@ internal sealed class ColumnWriter(IndexFileWriter file, string folder, Cancella
     /// <c>NAME</c> (Warm) holds the lists end to end as i32, each ascending. <c>NAME.at</c> (Warm) holds, for each list
     /// and one more, as i64, how many numbers come before it.
     /// </remarks>
-    public void WriteLists(string name, int lists, string inverseName, int inverseLists, ScratchArray<ListEntry> entries)
+    public void WriteLists(
+        string name, int lists, string inverseName, int inverseLists, ScratchArray<ListEntry> entries)
     {
         // Each inversion is a stable sort by what were the numbers, so after the first the lists come out ascending.
         using var inverse = Scratch<ListEntry>(entries.Length);

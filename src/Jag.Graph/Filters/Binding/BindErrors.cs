@@ -60,7 +60,8 @@ internal static class BindErrors
             int diagonal = row[0]++;
             for (int j = 1; j < row.Length; j++)
             {
-                int replaced = diagonal + (char.ToUpperInvariant(letter) == char.ToUpperInvariant(right[j - 1]) ? 0 : 1);
+                bool isSame = char.ToUpperInvariant(letter) == char.ToUpperInvariant(right[j - 1]);
+                int replaced = diagonal + (isSame ? 0 : 1);
                 diagonal = row[j];
                 row[j] = Math.Min(replaced, Math.Min(row[j], row[j - 1]) + 1);
             }

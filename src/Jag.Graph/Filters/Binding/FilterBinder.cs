@@ -35,6 +35,11 @@ internal sealed class FilterBinder(ColumnSet columns, ConditionalWeakTable<strin
 
     private Condition BindJunction(FilterNode[] operands, bool all, bool outcome)
     {
+        if (all && BindLiterals(operands, outcome) is { } term)
+        {
+            return term;
+        }
+
         var bound = new Condition[operands.Length];
         for (int i = 0; i < bound.Length; i++)
         {
@@ -42,6 +47,35 @@ internal sealed class FilterBinder(ColumnSet columns, ConditionalWeakTable<strin
         }
 
         return _simplifier.Join(bound, all);
+    }
+
+    /// <summary>
+    /// A shortcut for the terms of Boolean formulas, which can have hundreds of literals: a consistent conjunction of
+    /// bool fields of one group, each bare or negated. Null for anything else.
+    /// </summary>
+    private Condition? BindLiterals(FilterNode[] operands, bool outcome)
+    {
+        BitColumn? column = null;
+        var term = default(BitTerm);
+        foreach (var operand in operands)
+        {
+            var (literal, wanted) = operand is NotNode not ? (not.Operand, !outcome) : (operand, outcome);
+            if (literal is not CompareNode { Comparison: Comparison.Equal, Value.Type: FieldType.Bool } compare
+                || ColumnOf(compare.Field, compare.Position) is not BoolColumn field)
+            {
+                return null;
+            }
+
+            var next = compare.Value.AsBoolean() == wanted ? field.IsTrue : field.IsFalse;
+            if ((column ??= field.Column) != field.Column || term.Contradicts(next))
+            {
+                return null;
+            }
+
+            term = term.And(next);
+        }
+
+        return column is null ? null : TermsCondition.Create(column, term);
     }
 
     private Condition BindField(FieldNode leaf, bool outcome) => ColumnOf(leaf.Field, leaf.Position) switch
@@ -62,7 +96,9 @@ internal sealed class FilterBinder(ColumnSet columns, ConditionalWeakTable<strin
                 $"Field {KeywordText.Quote(field)} is stored only, and cannot be filtered on", position);
         }
 
-        return field == Schema.IdField ? columns.Rows.Ids : throw BindErrors.UnknownField(field, columns.Schema, position);
+        return field == Schema.IdField
+            ? columns.Rows.Ids
+            : throw BindErrors.UnknownField(field, columns.Schema, position);
     }
 
     private KeySet NodesOf(string[] ids) => nodesOfIds.GetValue(ids, each => IdLeaves.NodesOf(columns.Rows, each));

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Jag.Attributes;
 using Jag.Attributes.Columns;
+using Jag.Attributes.Distances;
 
 namespace Jag.Filters.Binding;
 
@@ -10,6 +11,7 @@ internal sealed class FilterScratch
     // A bit for each node; all are clear between calls.
     private ulong[] _seen = [];
     private uint[]? _sampleDistances;
+    private TagWeights? _tagWeights;
 
     /// <summary>The bounds of the stretches that a bit order is reading.</summary>
     public List<int> Runs { get; } = [];
@@ -18,6 +20,9 @@ internal sealed class FilterScratch
     public uint[] SampleDistances => _sampleDistances ??= new uint[RowSample.MaxCount];
 
     public (AttributeMetric? Metric, int Node) SampleOwner { get; set; }
+
+    /// <summary>The tags of the node that a log-frequency distance was last measured from.</summary>
+    public TagWeights TagWeights => _tagWeights ??= new TagWeights();
 
     /// <summary>Removes repeats from the end of a list of nodes under <paramref name="limit"/>.</summary>
     public void Deduplicate(List<int> list, int start, int limit)

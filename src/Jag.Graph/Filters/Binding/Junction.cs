@@ -64,7 +64,8 @@ internal sealed class AllOf(Condition[] operands) : Junction(operands)
 
         for (int i = 0; i < outlooks.Length; i++)
         {
-            double listNanos = outlooks[i].ListNanos + (outlooks[i].Matches * (all.CheckNanos - outlooks[i].CheckNanos));
+            double checkOthersNanos = all.CheckNanos - outlooks[i].CheckNanos;
+            double listNanos = outlooks[i].ListNanos + (outlooks[i].Matches * checkOthersNanos);
             if (listNanos < all.ListNanos)
             {
                 all = all with { ListNanos = listNanos };

@@ -59,7 +59,7 @@ internal static class KeyDistances
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static void Apply<TDistance, TLanes>(TDistance distance, Span<uint> keys)
         where TDistance : struct, IKeyDistance
         where TLanes : struct, ILanes<TLanes>

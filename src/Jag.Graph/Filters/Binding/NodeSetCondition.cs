@@ -3,7 +3,7 @@ using Jag.Attributes.Columns;
 
 namespace Jag.Filters.Binding;
 
-/// <summary>The node is in a set, resolved from ids. A caller's distance, by source row, may grade the others.</summary>
+/// <summary>The node is in a set, resolved from ids. A caller's distance, by source row, may grade the rest.</summary>
 internal sealed class NodeSetCondition(RowMap rows, KeySet set, Func<long, double>? distance) : Condition
 {
     public RowMap Rows => rows;

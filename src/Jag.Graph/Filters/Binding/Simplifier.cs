@@ -14,24 +14,11 @@ internal sealed class Simplifier
 
     private int _tables;
 
-    /// <summary>The AND of the operands, or else their OR.</summary>
-    public Condition Join(ReadOnlySpan<Condition> operands, bool all)
+    /// <summary>The AND of the operands, or else their OR. It reorders them.</summary>
+    public Condition Join(Span<Condition> operands, bool all)
     {
-        List<Condition> joined = new(operands.Length);
-        foreach (var operand in operands)
-        {
-            if (operand is Junction junction && junction is AllOf == all)
-            {
-                joined.AddRange(junction.Operands);
-            }
-            else
-            {
-                joined.Add(operand);
-            }
-        }
-
-        MergeBySubject(joined, all);
-        if (all && joined.Count > 1)
+        var joined = MergeBySubject(Flatten(operands, all), all);
+        if (all && _tables < MaxTables && MayShareBits(joined))
         {
             TabulateEntangled(joined);
         }
@@ -56,6 +43,44 @@ internal sealed class Simplifier
             1 => joined[0],
             _ => all ? new AllOf([.. joined]) : new AnyOf([.. joined]),
         };
+    }
+
+    /// <summary>Replaces each junction of the same kind by its operands.</summary>
+    private static Span<Condition> Flatten(Span<Condition> operands, bool all)
+    {
+        List<Condition>? flat = null;
+        for (int i = 0; i < operands.Length; i++)
+        {
+            if (operands[i] is Junction junction && junction is AllOf == all)
+            {
+                (flat ??= [.. operands[..i]]).AddRange(junction.Operands);
+            }
+            else
+            {
+                flat?.Add(operands[i]);
+            }
+        }
+
+        return flat is null ? operands : CollectionsMarshal.AsSpan(flat);
+    }
+
+    /// <summary>A quick look that rules out most filters: merged terms of different columns share no bit.</summary>
+    private static bool MayShareBits(List<Condition> operands)
+    {
+        int formulas = 0;
+        bool anyIrregular = false;
+        object? lastColumn = null;
+        foreach (var operand in operands)
+        {
+            if (operand is TermsCondition or TableCondition or AnyOf)
+            {
+                formulas++;
+                anyIrregular |= operand is not TermsCondition || operand.Subject == lastColumn;
+                lastColumn = operand.Subject;
+            }
+        }
+
+        return formulas > 1 && anyIrregular;
     }
 
     private static KeySet[] Sets<T>(ReadOnlySpan<Condition> group, Func<T, KeySet> setOf)
@@ -120,10 +145,9 @@ internal sealed class Simplifier
         });
     }
 
-    private void MergeBySubject(List<Condition> operands, bool all)
+    private List<Condition> MergeBySubject(Span<Condition> unmerged, bool all)
     {
-        var unmerged = operands.ToArray().AsSpan();
-        operands.Clear();
+        List<Condition> merged = [];
         while (!unmerged.IsEmpty)
         {
             object? subject = unmerged[0].Subject;
@@ -137,9 +161,11 @@ internal sealed class Simplifier
                 }
             }
 
-            Merge(unmerged[..count], all, operands);
+            Merge(unmerged[..count], all, merged);
             unmerged = unmerged[count..];
         }
+
+        return merged;
     }
 
     private void Merge(ReadOnlySpan<Condition> group, bool all, List<Condition> merged)
@@ -189,11 +215,6 @@ internal sealed class Simplifier
     /// </summary>
     private void TabulateEntangled(List<Condition> operands)
     {
-        if (_tables == MaxTables || operands.Count(operand => operand is TermsCondition or TableCondition or AnyOf) < 2)
-        {
-            return;
-        }
-
         var variables = operands.ConvertAll(BitVariables.Of);
         var seen = new BitVariables();
         var shared = new BitVariables();
@@ -203,7 +224,9 @@ internal sealed class Simplifier
             seen.Add(column, mask);
         }
 
-        bool IsEntangled(int i) => variables[i]?.Parts.Any(part => (part.Mask & shared.MaskOf(part.Column)) != 0) == true;
+        bool IsEntangled(int i) =>
+            variables[i] is { } own && own.Parts.Any(part => (part.Mask & shared.MaskOf(part.Column)) != 0);
+
         if (shared.Count > 0)
         {
             var split = operands.Index().ToLookup(each => IsEntangled(each.Index), each => each.Item);

@@ -3,7 +3,7 @@ using Jag.Attributes.Columns;
 
 namespace Jag.Filters.Binding;
 
-/// <summary>Binds a test of an int, float, timestamp or keyword field, as the keys for which it has an outcome.</summary>
+/// <summary>Binds a test of an int, float, timestamp or keyword field, as the keys that give an outcome.</summary>
 internal static class ValueLeaves
 {
     private const uint FirstValue = ValueColumn.NullKey + 1;
@@ -13,7 +13,7 @@ internal static class ValueLeaves
         var keys = leaf switch
         {
             CompareNode { Value.IsNull: true } => KeySet.Empty,
-            CompareNode compare => Compare(column, compare, outcome ? compare.Comparison : compare.Comparison.Opposite()),
+            CompareNode compare => Compare(column, compare, outcome),
             InNode list => In(column, list, outcome),
             IsNullNode => outcome ? KeySet.Between(0, FirstValue) : KeySet.Between(FirstValue, column.LastKey + 1),
             PrefixNode prefix when column.Keywords is not null => Prefix(column, prefix, outcome),
@@ -22,10 +22,10 @@ internal static class ValueLeaves
         return ValueCondition.Create(column, keys);
     }
 
-    private static KeySet Compare(ValueColumn column, CompareNode leaf, Comparison comparison)
+    private static KeySet Compare(ValueColumn column, CompareNode leaf, bool outcome)
     {
         var (equal, greater) = Locate(column, leaf, leaf.Value);
-        return comparison switch
+        return (outcome ? leaf.Comparison : leaf.Comparison.Opposite()) switch
         {
             Comparison.Equal => KeySet.Between(equal, greater),
             Comparison.NotEqual => KeySet.Between(equal, greater).Complement(FirstValue, column.LastKey),
@@ -111,7 +111,8 @@ internal static class ValueLeaves
                 double nearest = value.AsDouble();
                 int order = ((Int128)nearest).CompareTo((Int128)value.AsInt64());
                 return (NumberDictionary.Ordered(order > 0 ? Math.BitDecrement(nearest) : nearest), order == 0);
-            case (FieldType.Timestamp, FieldType.Keyword) when Timestamps.TryParseAnyYear(value.AsString(), out var time):
+            case (FieldType.Timestamp, FieldType.Keyword)
+                when Timestamps.TryParseAnyYear(value.AsString(), out var time):
                 return (time, true);
             default:
                 throw BindErrors.WrongValue(leaf, type, value);

@@ -20,7 +20,8 @@ public sealed class PackedColumnTests : IDisposable
     {
         var random = new Random(5);
         uint Draw(int bits) => (uint)random.NextInt64(1L << bits);
-        uint[][] keysOfWidth = [.. Enumerable.Range(0, 33).Select(bits => Enumerable.Range(0, Count).Select(_ => Draw(bits)).ToArray())];
+        uint[] DrawKeys(int bits) => [.. Enumerable.Range(0, Count).Select(_ => Draw(bits))];
+        uint[][] keysOfWidth = [.. Enumerable.Range(0, 33).Select(DrawKeys)];
         using var file = Write(keysOfWidth);
         for (int bits = 1; bits <= 32; bits++)
         {
@@ -33,12 +34,14 @@ public sealed class PackedColumnTests : IDisposable
             Check(column, keys, new KeyRange(low, high), key => key >= low && key <= high);
             Check(column, keys, new AnyRange([new(0, low), new(high, high)]), key => key <= low || key == high);
             Check(column, keys, new BitTerm(mask, low & mask), key => ((key ^ low) & mask) == 0);
-            Check(column, keys, new AnyTerm([new(mask, 0), new(other, other)]), key => (key & mask) == 0 || key >= other);
+            var either = new AnyTerm([new(mask, 0), new(other, other)]);
+            Check(column, keys, either, key => (key & mask) == 0 || key >= other);
             int radius = bits / 2;
             Check(column, keys, new HammingBall(low, (uint)radius), key => BitOperations.PopCount(key ^ low) <= radius);
             if (bits <= 7)
             {
-                Check(column, keys, new SmallKeySet([new(0, 0), new(5, 70), new(127, 127)]), key => key is 0 or (>= 5 and <= 70) or 127);
+                var set = new SmallKeySet([new(0, 0), new(5, 70), new(127, 127)]);
+                Check(column, keys, set, key => key is 0 or (>= 5 and <= 70) or 127);
             }
         }
     }
@@ -50,7 +53,8 @@ public sealed class PackedColumnTests : IDisposable
         for (int length = 0; length < 40; length++)
         {
             uint[] keys = [.. Enumerable.Range(0, length).Select(_ => (uint)random.Next(200))];
-            Check(keys, new RangeDistance(new(50, 90), 60, 3), key => 3 * Math.Min(key < 50 ? 50 - key : key > 90 ? key - 90 : 0, 60));
+            var range = new RangeDistance(new(50, 90), 60, 3);
+            Check(keys, range, key => 3 * Math.Min(key < 50 ? 50 - key : key > 90 ? key - 90 : 0, 60));
             Check(
                 keys,
                 new TermsDistance([new(0b1111, 0b0101), new(0xF0, 0xF0)]),
@@ -73,7 +77,7 @@ public sealed class PackedColumnTests : IDisposable
         }
     }
 
-    private static void Check<TTest>(PackedColumn column, uint[] keys, TTest test, Func<uint, bool> reference)
+    private static unsafe void Check<TTest>(PackedColumn column, uint[] keys, TTest test, Func<uint, bool> reference)
         where TTest : struct, IKeyTest
     {
         const int Start = 11;
@@ -82,6 +86,9 @@ public sealed class PackedColumnTests : IDisposable
         List<int> collected = [];
         column.Collect(Start, Count - Start, test, collected);
         Assert.Equal(expected, collected);
+        collected.Clear();
+        column.Collect([Start, 12, 12, 12, 12, 77, 77, 128, 128, Count], test, collected);
+        Assert.Equal(expected, collected);
 
         void CheckWith<TLanes>(bool isSupported)
             where TLanes : struct, ILanes<TLanes>
@@ -89,7 +96,9 @@ public sealed class PackedColumnTests : IDisposable
             if (isSupported)
             {
                 var bits = NodeBits.Cover(Start, Count, new ulong[NodeBits.MaxWords]);
-                column.Narrow<TTest, TLanes>(NodeBits.BlockStart(Start), bits, test);
+                var starts = new ConsecutiveWords(NodeBits.BlockStart(Start));
+                var layout = PackedLayout.For(BitColumn.LowBits(column.Width));
+                PackedScan.Narrow<ConsecutiveWords, TTest, TLanes>(column.Section.Pointer, layout, starts, bits, test);
                 collected.Clear();
                 NodeBits.Append(bits, NodeBits.BlockStart(Start), collected);
                 Assert.Equal(expected, collected);

@@ -17,16 +17,18 @@ public sealed class AttributeMetricTests(AttributeMetricTests.Data data) : IClas
         [
             ("n", AttributeKind.Range), ("wide", AttributeKind.Range), ("x", AttributeKind.Range),
             ("at", AttributeKind.Range), ("word", AttributeKind.Label), ("tags", AttributeKind.Subset),
-            ("tail", AttributeKind.WeightedSubset), ("b0..b15", AttributeKind.Boolean), ("b16..b19", AttributeKind.Boolean),
+            ("tail", AttributeKind.WeightedSubset), ("b0..b15", AttributeKind.Boolean),
+            ("b16..b19", AttributeKind.Boolean),
         ],
         _stored.Store.Metrics.Select(metric => (metric.Name, metric.Kind)));
 
     [Fact]
     public void Distances_are_those_of_the_paper()
     {
-        long[] ranked = [.. Enumerable.Range(0, Count).Select(node => Value("wide", node).AsInt64()).Distinct().Order()];
+        var all = Enumerable.Range(0, Count);
+        long[] ranked = [.. all.Select(node => Value("wide", node).AsInt64()).Distinct().Order()];
         int Rank(int node) => Array.BinarySearch(ranked, Value("wide", node).AsInt64());
-        var holders = Enumerable.Range(0, Count).SelectMany(node => Tags("tail", node)).CountBy(tag => tag).ToDictionary();
+        var holders = all.SelectMany(node => Tags("tail", node)).CountBy(tag => tag).ToDictionary();
         for (int node = 0; node < 10; node++)
         {
             var (range, label) = (Distances("wide", node), Distances("word", node));
@@ -95,7 +97,8 @@ public sealed class AttributeMetricTests(AttributeMetricTests.Data data) : IClas
 
     private AttributeMetric Metric(string name) => _stored.Store.Metrics.Single(metric => metric.Name == name);
 
-    private FieldValue Value(string field, int node) => data.Rows[_stored.RowOfNode[node]][_stored.Schema.IndexOf(field)];
+    private FieldValue Value(string field, int node) =>
+        data.Rows[_stored.RowOfNode[node]][_stored.Schema.IndexOf(field)];
 
     private HashSet<string> Tags(string field, int node) =>
         Value(field, node).IsNull ? [] : [.. Value(field, node).AsTags()];

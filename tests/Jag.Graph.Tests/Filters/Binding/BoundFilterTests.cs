@@ -36,7 +36,8 @@ public sealed class BoundFilterTests
     [InlineData("x < 3 AND x > 7", 0)]
     public void The_estimate_for_one_field_is_exact(string filter, int matches)
     {
-        using var stored = StoredRows.OfField(FieldType.Int, Enumerable.Range(0, 5000).Select(i => (FieldValue)(i % 50)));
+        var values = Enumerable.Range(0, 5000).Select(i => (FieldValue)(i % 50));
+        using var stored = StoredRows.OfField(FieldType.Int, values);
         Assert.Equal(matches, stored.Bind(filter).EstimatedMatches);
     }
 
@@ -66,8 +67,8 @@ public sealed class BoundFilterTests
         const int Count = 40_000;
         var random = new Random(2);
         string[] names = [.. Enumerable.Range(0, 24).Select(i => $"t{i}")];
-        FieldValue[][] rows =
-            [.. Enumerable.Range(0, Count).Select(i => new FieldValue[] { i, names.Where(_ => random.Next(2) == 0).ToArray() })];
+        FieldValue[] Row(int i) => [i, names.Where(_ => random.Next(2) == 0).ToArray()];
+        FieldValue[][] rows = [.. Enumerable.Range(0, Count).Select(Row)];
         using var stored = new StoredRows([new("n", FieldType.Int), new("tags", FieldType.Tags)], rows);
         long Looked(Filter filter) => stored.Store.Bind(filter).List([], stored.Scratch, CancellationToken.None);
 

@@ -15,14 +15,15 @@ public sealed class FilterDistanceTests
     [Fact]
     public void A_range_is_as_far_as_the_ranks_between_however_the_values_are_spread()
     {
-        using var stored = StoredRows.OfField(FieldType.Int, Enumerable.Range(0, 40).Select(i => (FieldValue)(1L << i)));
+        var ranks = Enumerable.Range(0, 40);
+        using var stored = StoredRows.OfField(FieldType.Int, ranks.Select(i => (FieldValue)(1L << i)));
         uint[] distances = stored.Distances(Filter.Parse("x BETWEEN 1024 AND 4096"));
         uint rank = distances[9];
-        Assert.Equal(Enumerable.Range(0, 40).Select(i => (uint)Math.Max(Math.Max(10 - i, i - 12), 0) * rank), distances);
+        Assert.Equal(ranks.Select(i => (uint)Math.Max(Math.Max(10 - i, i - 12), 0) * rank), distances);
         Assert.InRange(rank * 40, FilterDistance.WholeField - 40, FilterDistance.WholeField);
 
         distances = stored.Distances(Filter.Parse("x IN (8, 1024)"));
-        Assert.Equal(Enumerable.Range(0, 40).Select(i => (uint)Math.Min(Math.Abs(i - 3), Math.Abs(i - 10)) * rank), distances);
+        Assert.Equal(ranks.Select(i => (uint)Math.Min(Math.Abs(i - 3), Math.Abs(i - 10)) * rank), distances);
     }
 
     [Fact]
@@ -48,8 +49,8 @@ public sealed class FilterDistanceTests
     public void A_sum_of_many_distances_does_not_wrap_round_to_a_match()
     {
         Field[] fields = [.. Enumerable.Range(0, 256).Select(i => new Field($"f{i}", FieldType.Keyword))];
-        using var stored = new StoredRows(
-            fields, [.. Enumerable.Range(0, 17).Select(row => Array.ConvertAll(fields, _ => (FieldValue)(row == 0 ? "a" : "b")))]);
+        FieldValue[] Row(int row) => Array.ConvertAll(fields, _ => (FieldValue)(row == 0 ? "a" : "b"));
+        using var stored = new StoredRows(fields, [.. Enumerable.Range(0, 17).Select(Row)]);
         var filter = Filter.Parse(string.Join(" AND ", fields.Select(field => $"{field.Name} = 'a'")));
         Assert.Equal([0, .. Enumerable.Repeat(uint.MaxValue, 16)], stored.Distances(filter));
     }
@@ -89,8 +90,8 @@ public sealed class FilterDistanceTests
     {
         Field[] fields = [.. Enumerable.Range(0, 19).Select(i => new Field($"b{i}", FieldType.Bool))];
         FieldValue Value(int row, Field field) => ((row >> Math.Max(Array.IndexOf(Names, field.Name), 0)) & 1) != 0;
-        return new StoredRows(
-            fields, [.. Enumerable.Range(0, 1 << Variables).Select(row => Array.ConvertAll(fields, each => Value(row, each)))]);
+        FieldValue[] Row(int row) => Array.ConvertAll(fields, field => Value(row, field));
+        return new StoredRows(fields, [.. Enumerable.Range(0, 1 << Variables).Select(Row)]);
     }
 
     private static (Filter Filter, bool[] Table) RandomTable(Random random)

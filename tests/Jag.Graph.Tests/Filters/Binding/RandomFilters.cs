@@ -85,7 +85,8 @@ internal sealed class RandomFilters(int seed, Func<int, string> idOfRow, int row
         return _random.Next(8) switch
         {
             0 => new($"{field} IS {not}NULL"),
-            1 or 2 => TwinFilter.Join(", ", Several(0, Pick(3, 8, 30), OrNull)).Map(list => $"{field} {not}IN ({list})"),
+            1 or 2 => TwinFilter.Join(", ", Several(0, Pick(3, 8, 30), OrNull))
+                .Map(list => $"{field} {not}IN ({list})"),
             3 => TwinFilter.Join(" AND ", Several(2, 2, OrNull)).Map(bounds => $"{field} {not}BETWEEN {bounds}"),
             _ => OrNull().Map(text => $"{field} {comparison} {text}"),
         };

@@ -3,7 +3,7 @@ using Microsoft.Data.Sqlite;
 
 namespace Jag.Graph.Tests.Filters.Binding;
 
-/// <summary>Seeded rows with every type of field, nulls and awkward values, and a SQLite table of the same rows.</summary>
+/// <summary>Seeded rows with every type of field, nulls and awkward values, and the same as a SQLite table.</summary>
 internal sealed class SqliteOracle : IDisposable
 {
     public const int BoolFields = 20;
