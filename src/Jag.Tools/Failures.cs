@@ -35,18 +35,10 @@ internal static partial class Failures
         }
 
         var (exitCode, message) = Classify(exception);
-        try
-        {
-            terminal.Output.Flush();
-        }
-        catch (IOException)
-        {
-            // The results so far cannot be written either. The first failure is the one to report.
-        }
-
+        IfPossible(terminal.Output.Flush);
         if (message is not null)
         {
-            terminal.Error.WriteLine($"error: {SafeText.Lines(message)}");
+            IfPossible(() => terminal.Error.WriteLine($"error: {SafeText.Lines(message)}"));
         }
 
         return exitCode;
@@ -54,6 +46,18 @@ internal static partial class Failures
 
     /// <summary>The message without the name of a C# parameter, which means nothing on a command line.</summary>
     public static string Describe(ArgumentException exception) => ParameterName().Replace(exception.Message, "");
+
+    private static void IfPossible(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The stream is full or closed. The exit code still tells of the first failure.
+        }
+    }
 
     private static (int ExitCode, string? Message) Classify(Exception exception) => exception switch
     {

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Jag.Tools.Display;
 using Jag.Tools.Tests.Support;
 
 namespace Jag.Tools.Tests;
@@ -112,6 +113,17 @@ public sealed class ProgramTests(LineIndex line) : IDisposable
     }
 
     [Fact]
+    public async Task Streams_that_cannot_be_written_give_an_exit_code_and_no_exception()
+    {
+        using var full = new FullStream();
+        var error = new StreamWriter(full) { AutoFlush = true };
+        var terminal = new Terminal(Stream.Null, full, error, CancellationToken.None);
+
+        Assert.Equal(1, await Program.RunAsync(["count", line.Path], terminal));
+        Assert.Equal(2, await Program.RunAsync(["count", "absent.jag"], terminal));
+    }
+
+    [Fact]
     public void Numbers_read_and_print_alike_in_every_locale()
     {
         var start = Cli.StartInfo("search", line.Path, "--vector", "10.5,0", "--recall", "0.9", "-k", "1");
@@ -122,4 +134,9 @@ public sealed class ProgramTests(LineIndex line) : IDisposable
 
     private static CommandResult RunOn(string index, string command) =>
         Cli.Run([.. command.Split(' ').Select(word => word == "{0}" ? index : word)]);
+
+    private sealed class FullStream : MemoryStream
+    {
+        public override void Write(byte[] buffer, int offset, int count) => throw new IOException("No space left.");
+    }
 }

@@ -203,16 +203,16 @@ internal sealed class EvalCommand
             return;
         }
 
-        var table = BandReport.EmptyTable();
+        var finished = new List<BandReport>();
         using (var progress = _terminal.StartProgress())
         {
-            foreach (var (done, report) in reports.Index())
+            foreach (var report in reports)
             {
-                report.AddTo(table);
-                progress.Report(new BuildProgress("Measuring bands", done + 1, count));
+                finished.Add(report);
+                progress.Report(new BuildProgress("Measuring bands", finished.Count, count));
             }
         }
 
-        _terminal.Write(table);
+        _terminal.Write(BandReport.Table(finished, _terminal.OutputWidth));
     }
 }

@@ -196,6 +196,11 @@ internal sealed class SearchCommand
         }
 
         var requests = RequestFile.Read(path, queries.Reading).Select(entry => entry.Request).ToList();
+        if (requests.Count == 0)
+        {
+            _terminal.Warn($"{path} holds no requests.");
+        }
+
         var vectors = queries.ReadFor(requests);
         return requests.Select(request => (request, vectors[request.Query]));
     }

@@ -46,7 +46,7 @@ internal static class RequestFile
         }
         catch (InvalidOperationException error)
         {
-            throw NotJson(place, error);
+            throw new InputException($"{place}: {Excerpt.Of(json.GetRawText())} is not valid Unicode text.", error);
         }
     }
 
@@ -64,12 +64,12 @@ internal static class RequestFile
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw NotJson(place, error);
+            var column = error is JsonException { BytePositionInLine: { } at } ? $" at byte {at + 1}" : "";
+            throw new InputException(
+                $"{place}: {Excerpt.Of(text)} is not valid JSON{column}. Each line is {Shape}, with no key twice.",
+                error);
         }
     }
-
-    private static InputException NotJson(string place, Exception cause) =>
-        new($"{place}: this is not valid JSON, or it repeats a key. Each line is {Shape}.", cause);
 
     private static long ReadRow(JsonElement query, string place) =>
         TryReadCount(query, out var row)

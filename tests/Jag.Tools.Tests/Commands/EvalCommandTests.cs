@@ -155,7 +155,7 @@ public sealed class EvalCommandTests(LineIndex line) : IDisposable
     [InlineData(""" "query": 1, "rows": [1], "distances": ["near"] """, "near")]
     [InlineData(""" "query": 1, "rows": [1, 2], "matches": 1 """, "\"matches\" is 1")]
     [InlineData(""" "query": 1, "band": [] """, "\"band\"")]
-    [InlineData(""" "query": 1, "band": "\ud800" """, "not valid JSON")]
+    [InlineData(""" "query": 1, "band": "\ud800" """, "not valid Unicode")]
     [InlineData(""" "query": 9 """, "no query 9")]
     [InlineData(""" "query": 1, "filter": "colour = 1" """, "colour")]
     public void A_bad_workload_line_is_named(string request, string words) =>

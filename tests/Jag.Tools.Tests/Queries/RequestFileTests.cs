@@ -28,9 +28,9 @@ public sealed class RequestFileTests(LineIndex line) : IDisposable
     }
 
     [Theory]
-    [InlineData("""{"query": 0""", "not valid JSON")]
+    [InlineData("""{"query": 0""", "not valid JSON at byte 12")]
     [InlineData("""{"query": 0, "query": 1}""", "not valid JSON")]
-    [InlineData("""{"query": 0, "filter": "\ud800"}""", "not valid JSON")]
+    [InlineData("""{"query": 0, "filter": "\ud800"}""", "not valid Unicode")]
     [InlineData("""[0, "even"]""", "expected")]
     [InlineData("""{"filter": "even"}""", "expected")]
     [InlineData("""{"query": -1}""", "'-1'")]
@@ -44,6 +44,10 @@ public sealed class RequestFileTests(LineIndex line) : IDisposable
     [InlineData("""{"query": 0, "filter": "colour = 1"}""", "colour")]
     public void A_bad_request_is_named_by_file_and_line(string request, string words) =>
         Search(_folder.Write("r.jsonl", $"{Request}\n\n{request}\n")).Failed(2, "r.jsonl, line 3", words);
+
+    [Fact]
+    public void An_empty_file_gives_a_warning() =>
+        Assert.Contains("no requests", Search(_folder.Write("r.jsonl", "")).Succeeded().Error);
 
     private CommandResult Search(string requests) =>
         Cli.Run("search", line.Path, "--queries", line.Queries, "--requests", requests, "--format", "jsonl");
