@@ -22,7 +22,7 @@ internal sealed class VectorSpool(VectorFormat format, string folder, int count 
 
     /// <summary>Overwrites the vectors from a position on.</summary>
     public void Write(int position, ReadOnlySpan<byte> vectors) =>
-        vectors.CopyTo(_bytes.Slice((long)position * format.Bytes, vectors.Length));
+        _bytes.Overwrite((long)position * format.Bytes, vectors);
 
     public void Dispose() => _bytes.Dispose();
 }

@@ -13,6 +13,8 @@ internal sealed unsafe class Estimator(CodeTable codes)
     /// <summary>Codes are prefetched this many ahead of the ones being scored.</summary>
     private const int Chunk = 32;
 
+    private const int CacheLine = 64;
+
     private readonly float[] _rest = new float[codes.Layout.Length];
     private readonly ByteQuery _coarse = new(codes.Layout);
     private readonly ByteQuery _fine = new(codes.Layout);
@@ -88,6 +90,12 @@ internal sealed unsafe class Estimator(CodeTable codes)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Gather(float* table, Vector<uint> cells)
     {
+        // A scan meets the nodes of a cell together.
+        if (cells == new Vector<uint>(cells[0]))
+        {
+            return new Vector<float>(table[cells[0]]);
+        }
+
         if (Avx2.IsSupported && Vector<float>.Count == Vector256<float>.Count)
         {
             return Avx2.GatherVector256(table, cells.AsVector256().AsInt32(), sizeof(float)).AsVector();
@@ -117,15 +125,17 @@ internal sealed unsafe class Estimator(CodeTable codes)
             if (Sse.IsSupported)
             {
                 Sse.Prefetch0(code);
-                Sse.Prefetch0(code + bytes - 1);
             }
         }
 
-        for (nint line = 64; Sse.IsSupported && line < bytes; line += 64)
+        // The other lines of each code, unless it has none or the next code's prefetch has covered them.
+        bool covered = bytes == CacheLine || (bytes < CacheLine && nodes is [.., int last] && last - nodes[0] == nodes.Length - 1);
+        for (nint done = 1; Sse.IsSupported && !covered && done < bytes; done += CacheLine)
         {
+            nint offset = Math.Min(done + CacheLine, bytes) - 1;
             for (int i = 0; i < nodes.Length; i++)
             {
-                Sse.Prefetch0(addresses[i] + line);
+                Sse.Prefetch0(addresses[i] + offset);
             }
         }
 

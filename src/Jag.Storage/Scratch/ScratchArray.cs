@@ -98,6 +98,17 @@ internal sealed unsafe class ScratchArray<T> : IDisposable
         values.CopyTo(new Span<T>(Pointer + Length - values.Length, values.Length));
     }
 
+    /// <summary>
+    /// Overwrites elements through the file. For scattered writes to an array larger than memory: through the mapping,
+    /// each would read in the megabytes around it, and then have them all written out.
+    /// </summary>
+    public void Overwrite(long start, ReadOnlySpan<T> values)
+    {
+        Slice(start, values.Length);
+        WriteFaults.BeforeWrite();
+        RandomAccess.Write(_file, MemoryMarshal.AsBytes(values), start * sizeof(T));
+    }
+
     /// <summary>Changes the length. New elements are zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Resize(long length)

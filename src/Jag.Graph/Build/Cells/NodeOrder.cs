@@ -69,7 +69,7 @@ internal sealed class NodeOrder : IDisposable
     private void Distribute(VectorSpool rows, ReadOnlySpan<ushort> cellOfRow, int[] nextNode, BuildRun run)
     {
         int bytes = rows.Format.Bytes, cells = Math.Max(1, nextNode.Length);
-        long bufferBytes = Math.Min(Math.Min(run.SpareBytes / 4, MaxBufferBytes), (long)rows.Count * bytes);
+        long bufferBytes = Math.Min(Math.Min(run.SpareBytes / 4, MaxBufferBytes), 4L * rows.Count * bytes);
         int capacity = (int)Math.Max(1, bufferBytes / cells / bytes);
         byte[] buffers = GC.AllocateUninitializedArray<byte>(capacity > 1 ? cells * capacity * bytes : 0);
         int[] held = new int[cells];

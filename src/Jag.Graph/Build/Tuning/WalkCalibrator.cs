@@ -77,7 +77,9 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         for (int r = 0; r < Calibration.Recalls.Length; r++)
         {
             ref Budget budget = ref calibration[level, kClass, r];
-            double loss = Calibrator.AllowedLoss(r);
+            
+            // Taking the best of several measured curves flatters it a little.
+            double loss = 0.85 * Calibrator.AllowedLoss(r);
 
             // A handful of misses among the probes is too few to trust.
             if (loss * asked.Length * k >= 20 && Cheapest(curves, loss, k) is { } best)
