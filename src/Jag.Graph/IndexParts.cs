@@ -46,7 +46,8 @@ internal sealed class IndexParts : IDisposable
         Cells = Codes.Cells.Count,
         CodeBits = Header.Codes.Bits,
         Buckets = Header.Buckets,
-        Sections = [.. File.Sections.Select(section => (section.Name, section.LengthBytes, section.Use == SectionUse.Hot))],
+        Sections =
+            [.. File.Sections.Select(section => (section.Name, section.LengthBytes, section.Use == SectionUse.Hot))],
     };
 
     public void Dispose()

@@ -60,7 +60,8 @@ internal sealed class Shard : IDisposable
         Searcher searcher = _searchers.Rent();
         try
         {
-            ReadOnlySpan<Neighbour> found = searcher.Search(query, k, bound, options, cancellation, out SearchStats stats);
+            ReadOnlySpan<Neighbour> found =
+                searcher.Search(query, k, bound, options, cancellation, out SearchStats stats);
             return new SearchResult(_rows.Hits(found, options, cancellation), stats);
         }
         finally

@@ -5,7 +5,9 @@ using Jag.Vectors;
 
 namespace Jag.Build;
 
-/// <summary>Refuses at once a build that could only fail later: bad options, too little memory, too little disk.</summary>
+/// <summary>
+/// Refuses at once a build that could only fail later: bad options, too little memory, too little disk.
+/// </summary>
 internal static class BuildChecks
 {
     private const long MiB = 1 << 20;
@@ -27,8 +29,10 @@ internal static class BuildChecks
             int field = name is null ? -1 : schema.IndexOf(name);
             if (field < 0 || schema.Fields[field].Type == FieldType.Stored)
             {
-                var filterable = schema.Fields.Where(f => f.Type != FieldType.Stored).Select(f => f.Name).DefaultIfEmpty("none");
-                throw new ArgumentException($"Cannot navigate by '{name}'. The fields that can be are: {string.Join(", ", filterable)}.");
+                var filterable =
+                    schema.Fields.Where(f => f.Type != FieldType.Stored).Select(f => f.Name).DefaultIfEmpty("none");
+                throw new ArgumentException(
+                    $"Cannot navigate by '{name}'. The fields that can be are: {string.Join(", ", filterable)}.");
             }
         }
     }
@@ -47,11 +51,13 @@ internal static class BuildChecks
         return budget >= least
             ? budget - least + LeastSpareBytes
             : throw new ArgumentException(
-                $"A memory budget of {Size(budget)} is too small. This build needs a minimum of {(least + MiB - 1) / MiB}M.");
+                $"A memory budget of {Size(budget)} is too small. "
+                + $"This build needs a minimum of {(least + MiB - 1) / MiB}M.");
     }
 
     /// <summary>Counts only what every build writes; attributes come on top.</summary>
-    public static void CheckDisk(string indexFolder, string workFolder, VectorFormat format, BuildOptions options, long rows)
+    public static void CheckDisk(
+        string indexFolder, string workFolder, VectorFormat format, BuildOptions options, long rows)
     {
         int degree = options.Degree ?? BucketPlanner.DefaultDegree(format.Bytes, navigates: options.Navigate is not []);
         var layout = new NodeLayout(format.Bytes, degree);
@@ -71,7 +77,8 @@ internal static class BuildChecks
     {
         if (bytes > free)
         {
-            throw new IOException($"The build needs at least {Size(bytes)} of disk in {folder}, which has {Size(free)} free.");
+            throw new IOException(
+                $"The build needs at least {Size(bytes)} of disk in {folder}, which has {Size(free)} free.");
         }
     }
 
@@ -84,7 +91,8 @@ internal static class BuildChecks
         _ when !Enum.IsDefined(options.Metric) => $"{options.Metric} is not a metric.",
         _ when !Enum.IsDefined(options.Variant) => $"{options.Variant} is not a graph variant.",
         _ when !Enum.IsDefined(options.Method) => $"{options.Method} is not a build method.",
-        { Degree: < 2 or > Limits.MaxDegree } => $"The degree must be from 2 to {Limits.MaxDegree}, not {options.Degree}.",
+        { Degree: < 2 or > Limits.MaxDegree } =>
+            $"The degree must be from 2 to {Limits.MaxDegree}, not {options.Degree}.",
         { Alpha: not (>= 1 and <= 100) } => $"Alpha must be from 1 to 100, not {options.Alpha}.",
         { Threads: < 1 or > 1024 } => $"The number of threads must be from 1 to 1024, not {options.Threads}.",
         { ExpectedRows: < 0 or > Limits.MaxRows } =>
@@ -94,7 +102,8 @@ internal static class BuildChecks
         { Trial: true } when (options.Thresholds ?? options.Weights) is not null =>
             "A trial chooses the thresholds or weights, so they cannot be given too.",
         _ when (options.Thresholds ?? options.Weights) is { Count: 0 or > 16 } => "Give 1 to 16 thresholds or weights.",
-        _ when options.Thresholds?.Any(t => t is not (>= 0 and <= 1)) == true => "A threshold is a quantile from 0 to 1 (100%).",
+        _ when options.Thresholds?.Any(t => t is not (>= 0 and <= 1)) == true =>
+            "A threshold is a quantile from 0 to 1 (100%).",
         _ when options.Weights?.Any(w => w is not (>= 0 and <= 1e9)) == true => "A weight is a number from 0 to 1e9.",
         _ => null,
     };

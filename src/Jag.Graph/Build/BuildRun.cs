@@ -9,7 +9,11 @@ namespace Jag.Build;
 /// <param name="Progress">Who to tell.</param>
 /// <param name="Cancellation">Stops the build.</param>
 internal sealed record BuildRun(
-    BuildOptions Options, string Folder, long SpareBytes, IProgress<BuildProgress>? Progress, CancellationToken Cancellation)
+    BuildOptions Options,
+    string Folder,
+    long SpareBytes,
+    IProgress<BuildProgress>? Progress,
+    CancellationToken Cancellation)
 {
     public int Threads => Options.Threads ?? Environment.ProcessorCount;
 
@@ -22,7 +26,9 @@ internal sealed record BuildRun(
     /// <summary>One object for each thread.</summary>
     public T[] Workers<T>(Func<T> create) => [.. Enumerable.Range(0, Threads).Select(_ => create())];
 
-    /// <summary>Runs the items from 0 to below a count. For a deterministic build, none may depend on its worker.</summary>
+    /// <summary>
+    /// Runs the items from 0 to below a count. For a deterministic build, none may depend on its worker.
+    /// </summary>
     public void ForEach<T>(T[] workers, int count, Action<T, int> body)
     {
         int taken = -1;

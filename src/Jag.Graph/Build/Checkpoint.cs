@@ -21,7 +21,9 @@ internal sealed class Checkpoint(string path, ReadOnlySpan<byte> fingerprint) : 
     /// <summary>Where the next entry starts.</summary>
     public long OffsetBytes { get; private set; }
 
-    /// <summary>Fills the values from the log and returns true; or returns false, and they are to be computed.</summary>
+    /// <summary>
+    /// Fills the values from the log and returns true; or returns false, and they are to be computed.
+    /// </summary>
     public bool TryReplay<T>(Span<T> values)
         where T : unmanaged
     {

@@ -108,7 +108,8 @@ internal sealed class ShardBuilder : IDisposable
         var run = new BuildRun(_options, _work.Path, spareBytes, progress, cancellation);
         using (Checkpoint checkpoint = _work.OpenCheckpoint(fingerprint))
         {
-            var input = new BuildInput(_schema, _vectors, _attributes, MathF.Sqrt(_longestSquared), $"{fingerprint:x32}", Labels);
+            var input = new BuildInput(
+                _schema, _vectors, _attributes, MathF.Sqrt(_longestSquared), $"{fingerprint:x32}", Labels);
             BuildPipeline.Run(_path, input, checkpoint, run);
         }
 

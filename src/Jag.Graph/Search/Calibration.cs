@@ -82,7 +82,7 @@ internal sealed class Calibration(Budget[] budgets)
         Budget graph = this[(int)MathF.Ceiling(level - 0.1f), (int)MathF.Round(kClass), recallClass];
         return float.IsPositiveInfinity(graph.GraphCostRatio)
             ? scan
-            : scan with { SeedReach = graph.SeedReach, WalkMargin = graph.WalkMargin, GraphCostRatio = graph.GraphCostRatio };
+            : graph with { Reach = scan.Reach, Margin = scan.Margin, CellShare = scan.CellShare };
     }
 
     private static Budget Between(in Budget low, in Budget high, float share) => Budget.ForScan(
@@ -91,5 +91,6 @@ internal sealed class Calibration(Budget[] budgets)
         float.Lerp(low.CellShare, high.CellShare, share));
 
     private Budget AtLevel(int level, float kClass, int recallClass) =>
-        Between(this[level, (int)kClass, recallClass], this[level, (int)MathF.Ceiling(kClass), recallClass], kClass % 1);
+        Between(
+            this[level, (int)kClass, recallClass], this[level, (int)MathF.Ceiling(kClass), recallClass], kClass % 1);
 }

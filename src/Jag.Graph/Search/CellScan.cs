@@ -76,7 +76,9 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
 
     /// <summary>Scans on from where the last call ended.</summary>
     /// <param name="atLeast">Goes on until this many matches are offered, if there are as many.</param>
-    /// <param name="reach">The base-2 logarithm of the <see cref="ScanRule"/>'s budget; null to stop at that many.</param>
+    /// <param name="reach">
+    /// The base-2 logarithm of the <see cref="ScanRule"/>'s budget; null to stop at that many.
+    /// </param>
     public void Run(long atLeast, float? reach)
     {
         if (!_started)
@@ -207,7 +209,9 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
         _rule.Pass(cell, _keys[cell], matches);
     }
 
-    /// <summary>Starts loading the latest matches' codes, and meanwhile scores the earlier ones. Returns their number.</summary>
+    /// <summary>
+    /// Starts loading the latest matches' codes, and meanwhile scores the earlier ones. Returns their number.
+    /// </summary>
     private int QueueLatest()
     {
         _cancellation.ThrowIfCancellationRequested();

@@ -6,7 +6,9 @@ internal interface IWalk
     /// <summary>The worst rank that is still worth a visit.</summary>
     ulong Limit { get; }
 
-    /// <summary>How many nodes to visit together, so that their reads overlap. At most <see cref="GreedySearch.MaxBatch"/>.</summary>
+    /// <summary>
+    /// How many nodes to visit together, so that their reads overlap. At most <see cref="GreedySearch.MaxBatch"/>.
+    /// </summary>
     int Batch { get; }
 
     /// <summary>Takes note of the visited nodes, and offers their neighbours to the beam.</summary>

@@ -12,7 +12,8 @@ internal static class NodeEdges
         int end = MemoryMarshal.Cast<int, uint>(slots).IndexOfAnyExceptInRange(0u, (uint)pages.Count - 1);
         if (end >= 0 && slots[end] != -1)
         {
-            throw pages.Section.Damaged($"node {node} has the neighbour {slots[end]}, but there are {pages.Count} nodes");
+            throw pages.Section.Damaged(
+                $"node {node} has the neighbour {slots[end]}, but there are {pages.Count} nodes");
         }
 
         return end < 0 ? slots : slots[..end];

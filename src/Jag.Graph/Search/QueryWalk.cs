@@ -8,10 +8,13 @@ namespace Jag.Search;
 /// The second step of a search: reads the beam's best nodes for their exact distances and, on the graph plan, follows
 /// their edges under the paper's comparator D_F, (filter distance, vector distance).
 /// </summary>
-internal sealed class QueryWalk(NodePages pages, NodeReader reader, Estimator estimator, Beam beam, FilterScratch scratch)
+internal sealed class QueryWalk(
+    NodePages pages, int entry, NodeReader reader, Estimator estimator, Beam beam, FilterScratch scratch)
     : IWalk
 {
-    /// <summary>Reading a few nodes at once wastes a visit or two, and lets the disk work on them side by side.</summary>
+    /// <summary>
+    /// Reading a few nodes at once wastes a visit or two, and lets the disk work on them side by side.
+    /// </summary>
     private const int WalkBatch = 4;
 
     private const int ScanBatch = 8;
@@ -66,7 +69,7 @@ internal sealed class QueryWalk(NodePages pages, NodeReader reader, Estimator es
         Expanded = Neighbours = 0;
     }
 
-    public void Run(WalkStyle style, int entry, CancellationToken cancellation)
+    public void Run(WalkStyle style, CancellationToken cancellation)
     {
         _style = style;
         _measured.Clear();
@@ -109,7 +112,9 @@ internal sealed class QueryWalk(NodePages pages, NodeReader reader, Estimator es
         }
     }
 
-    /// <summary>Whether several different vectors lie at the k-th distance, which estimates cannot put in order.</summary>
+    /// <summary>
+    /// Whether several different vectors lie at the k-th distance, which estimates cannot put in order.
+    /// </summary>
     public bool EndedInTies()
     {
         double radius = reader.Nearest.Radius, tolerance = Math.Abs(radius) * 1e-6;
@@ -164,5 +169,7 @@ internal sealed class QueryWalk(NodePages pages, NodeReader reader, Estimator es
 
 /// <param name="FollowEdges">Whether this is the graph plan.</param>
 /// <param name="Seeded">Whether the beam starts with matches from the cells, and not with the entry node.</param>
-/// <param name="ByEvidence">Whether to stop when no estimate can beat the k-th exact distance, and not at a beam's end.</param>
+/// <param name="ByEvidence">
+/// Whether to stop when no estimate can beat the k-th exact distance, and not at a beam's end.
+/// </param>
 internal readonly record struct WalkStyle(bool FollowEdges, bool Seeded, bool ByEvidence);

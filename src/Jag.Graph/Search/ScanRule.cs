@@ -11,7 +11,9 @@ namespace Jag.Search;
 /// </summary>
 internal struct ScanRule(CellTable cells, double selectivity)
 {
-    /// <summary>A wide cell's points are farther off than its centre suggests, though its best ones not by the whole spread.</summary>
+    /// <summary>
+    /// A wide cell's points are farther off than its centre suggests, though its best ones not by the whole spread.
+    /// </summary>
     public const float SpreadShare = 0.35f;
 
     private readonly float _rowsPerMatch = (float)(1 / Math.Max(selectivity, 1e-10));

@@ -23,7 +23,8 @@ internal static class SearchArguments
             string name = options.Select[i];
             if (name is null || (name is not (AllFields or Schema.IdField) && index.Schema.IndexOf(name) < 0))
             {
-                string known = string.Join(", ", index.Schema.Fields.Select(field => field.Name).Prepend(Schema.IdField));
+                string known =
+                    string.Join(", ", index.Schema.Fields.Select(field => field.Name).Prepend(Schema.IdField));
                 throw new ArgumentException($"There is no field '{name}' to select. The fields are: {known}.");
             }
         }

@@ -30,7 +30,9 @@ public sealed record SearchOptions
     /// <summary>For experts: the walk's beam, or how many rows a scan reads. It overrides the calibration.</summary>
     public int? Beam { get; init; }
 
-    /// <summary>For experts: how many matches to score from the nearest cells. With 0 the walk is the paper's.</summary>
+    /// <summary>
+    /// For experts: how many matches to score from the nearest cells. With 0 the walk is the paper's.
+    /// </summary>
     public int? Seeds { get; init; }
 
     /// <summary>Leaves out hits that are farther than this.</summary>

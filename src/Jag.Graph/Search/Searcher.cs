@@ -4,7 +4,7 @@ using Jag.Vectors;
 
 namespace Jag.Search;
 
-/// <summary>Plans and runs searches of one index, one at a time. It owns all their scratch.</summary>
+/// <summary>Runs searches of one index, one at a time. It owns all their scratch.</summary>
 internal sealed class Searcher : IDisposable
 {
     /// <summary>A scan scores at least this many matches for each hit, whatever the calibration says.</summary>
@@ -28,14 +28,14 @@ internal sealed class Searcher : IDisposable
         _estimator = new Estimator(index.Codes);
         _reader = new NodeReader(index.Pages, index.Space.Format);
         _scan = new CellScan(index.Codes.Cells, _estimator, _beam, _scratch);
-        _walk = new QueryWalk(index.Pages, _reader, _estimator, _beam, _scratch);
+        _walk = new QueryWalk(index.Pages, index.Header.Entry, _reader, _estimator, _beam, _scratch);
+        Planner = new Planner(index, _scan);
     }
 
     /// <summary>For the calibration, whose queries are rows of the index: a node to leave out, or -1.</summary>
     public int Excluded { set => _beam.Excluded = value; }
 
-    /// <summary>For the calibration: the budget to try, in place of the stored one.</summary>
-    public Budget? TrialBudget { get; set; }
+    public Planner Planner { get; }
 
     /// <summary>For the calibration: the model's cost of the last scan or walk.</summary>
     public double Cost =>
@@ -48,13 +48,18 @@ internal sealed class Searcher : IDisposable
 
     /// <summary>Returns the nearest matches in order. They stay valid until the next search.</summary>
     public ReadOnlySpan<Neighbour> Search(
-        ReadOnlySpan<float> query, int k, BoundFilter filter, SearchOptions options, CancellationToken cancellation, out SearchStats stats)
+        ReadOnlySpan<float> query,
+        int k,
+        BoundFilter filter,
+        SearchOptions options,
+        CancellationToken cancellation,
+        out SearchStats stats)
     {
         int sought = Math.Max(k, Calibration.Ks[0]);
         _reader.Reset(query, sought, options.Prefetch);
         _scan.Reset(filter, cancellation);
 
-        (SearchPlan plan, string reason, Budget budget) = Plan(filter, sought, options);
+        (SearchPlan plan, string reason, Budget budget) = Planner.Plan(filter, sought, options);
         stats = plan == SearchPlan.Exact
             ? ReadEveryMatch(filter, reason, cancellation)
             : Approximate(new Request(sought, filter, options, budget, cancellation), query, plan, reason);
@@ -73,55 +78,6 @@ internal sealed class Searcher : IDisposable
 
     public void Dispose() => _reader.Dispose();
 
-    private (SearchPlan Plan, string Reason, Budget Budget) Plan(BoundFilter filter, int k, SearchOptions options)
-    {
-        const string Asked = "it was asked for";
-        bool automatic = options.Plan == SearchPlan.Auto;
-        if (options.Plan == SearchPlan.Exact || _index.Count == 0 || (automatic && options.Recall >= 1))
-        {
-            if (Matches.AreFew(filter, _index.Count))
-            {
-                _scan.List();
-            }
-
-            return (SearchPlan.Exact, _index.Count == 0 ? "the index is empty" : automatic ? "a recall of 1 needs it" : Asked, default);
-        }
-
-        long matches = filter.EstimatedMatches;
-        if (options.Seeds == 0 && options.Plan != SearchPlan.Scan)
-        {
-            return (SearchPlan.Graph, Asked, FindBudget(matches, k, options));
-        }
-
-        // Below this, a scan would read nearly every match anyway.
-        long few = (2L * k) + 12;
-        if (matches <= few || IsListingCheaper(filter, FindBudget(matches, k, options)))
-        {
-            _scan.List();
-            matches = _scan.Listed.Length;
-        }
-
-        if (automatic && matches <= few)
-        {
-            return (SearchPlan.Exact, "few rows match", default);
-        }
-
-        Budget budget = FindBudget(matches, k, options);
-        return !automatic ? (options.Plan, Asked, budget)
-            : budget.GraphCostRatio < 1 ? (SearchPlan.Graph, "the filter is wide, and a walk is the cheapest way to this recall", budget)
-            : (SearchPlan.Scan, "scanning the nearest cells is the cheapest way to this recall", budget);
-    }
-
-    private Budget FindBudget(long matches, int k, SearchOptions options) =>
-        TrialBudget ?? _index.Calibration.Find((double)Math.Max(matches, 1) / _index.Count, k, options.Recall);
-
-    private bool IsListingCheaper(BoundFilter filter, Budget budget)
-    {
-        double share = budget.CellShare;
-        return !filter.MatchesAll
-            && PlanCosts.Listing(filter) < PlanCosts.Matching(filter, share * _index.Count, share * _index.Codes.Cells.Count);
-    }
-
     private SearchStats ReadEveryMatch(BoundFilter filter, string reason, CancellationToken cancellation)
     {
         if (_scan.IsListed)
@@ -136,7 +92,8 @@ internal sealed class Searcher : IDisposable
             _reader.MeasureInOrder(CollectionsMarshal.AsSpan(matches), cancellation);
         }
 
-        return new SearchStats { Plan = SearchPlan.Exact, Reason = reason, FilteredRows = filter.MatchesAll ? 0 : _index.Count };
+        long filteredRows = filter.MatchesAll ? 0 : _index.Count;
+        return new SearchStats { Plan = SearchPlan.Exact, Reason = reason, FilteredRows = filteredRows };
     }
 
     private SearchStats Approximate(in Request request, ReadOnlySpan<float> query, SearchPlan plan, string reason)
@@ -163,9 +120,9 @@ internal sealed class Searcher : IDisposable
             }
         }
 
-        if (request.Options is { Beam: null, Seeds: null } && TrialBudget is null && _walk.EndedInTies())
+        if (request.Options is { Beam: null, Seeds: null } && Planner.TrialBudget is null && _walk.EndedInTies())
         {
-            Budget careful = _index.Calibration.Find((double)request.Filter.EstimatedMatches / _index.Count, request.K, 0.999);
+            Budget careful = Planner.FindBudget(request.Filter.EstimatedMatches, request.K, recall: 0.999);
             ScanAfresh(request, Math.Max(careful.Reach, request.Budget.Reach), margin: 5);
         }
 
@@ -210,14 +167,17 @@ internal sealed class Searcher : IDisposable
     /// <summary>The paper's Algorithm 2.</summary>
     private void WalkFromEntry(in Request request)
     {
-        _beam.Reset(Math.Max(request.Options.Beam ?? ((2 * request.K) + 44), request.K));
-        _walk.Run(new WalkStyle(FollowEdges: true, Seeded: false, ByEvidence: false), _index.Header.Entry, request.Cancellation);
+        _beam.Reset(Math.Max(request.Options.Beam ?? ((2 * request.K) + 70), request.K));
+        _walk.Run(new WalkStyle(FollowEdges: true, Seeded: false, ByEvidence: false), request.Cancellation);
     }
 
     /// <summary>Whether a walk has k hits, or as many as there are.</summary>
-    private bool FoundEveryMatch(in Request request) =>
-        _reader.Nearest.Count >= request.K
-        || _reader.Nearest.Count == Matches.Count(request.Filter, _index.Count, _matches, _scratch, request.Cancellation);
+    private bool FoundEveryMatch(in Request request)
+    {
+        int found = _reader.Nearest.Count;
+        return found >= request.K
+            || found == Matches.Count(request.Filter, _index.Count, _matches, _scratch, request.Cancellation);
+    }
 
     private void Seed(in Request request, float reach, float margin)
     {
@@ -236,7 +196,7 @@ internal sealed class Searcher : IDisposable
     }
 
     private void Walk(in Request request, bool followEdges) =>
-        _walk.Run(new WalkStyle(followEdges, Seeded: true, ByEvidence: request.Options.Beam is null), 0, request.Cancellation);
+        _walk.Run(new WalkStyle(followEdges, Seeded: true, request.Options.Beam is null), request.Cancellation);
 
     private readonly record struct Request(
         int K, BoundFilter Filter, SearchOptions Options, Budget Budget, CancellationToken Cancellation);

@@ -53,7 +53,8 @@ internal sealed class SearcherPool(IndexParts index) : IDisposable
         }
     }
 
-    private ref Searcher? SlotAt(int step) => ref _slots[(Environment.CurrentManagedThreadId + step) % _slots.Length].Searcher;
+    private ref Searcher? SlotAt(int step) =>
+        ref _slots[(Environment.CurrentManagedThreadId + step) % _slots.Length].Searcher;
 
     [StructLayout(LayoutKind.Explicit, Size = 128)]
     private struct Slot

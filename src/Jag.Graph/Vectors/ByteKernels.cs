@@ -4,7 +4,9 @@ using Jag.Vectors.Simd;
 
 namespace Jag.Vectors;
 
-/// <summary>Exact sums over uint8 and int8 vectors. Up to <see cref="Limits.MaxDimensions"/> they fit 32 bits.</summary>
+/// <summary>
+/// Exact sums over uint8 and int8 vectors. Up to <see cref="Limits.MaxDimensions"/> they fit 32 bits.
+/// </summary>
 internal static unsafe class ByteKernels
 {
     public static int SquaredDistance(ReadOnlySpan<byte> left, ReadOnlySpan<byte> right, bool signed) =>

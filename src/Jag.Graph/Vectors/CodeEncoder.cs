@@ -11,7 +11,9 @@ namespace Jag.Vectors;
 /// </summary>
 internal sealed class CodeEncoder(CodeLayout layout)
 {
-    /// <summary>For 1, 2 and 3 bits, the grid spacing that suits normal values best, in deviations (Max, 1960).</summary>
+    /// <summary>
+    /// For 1, 2 and 3 bits, the grid spacing that suits normal values best, in deviations (Max, 1960).
+    /// </summary>
     private static readonly float[] NormalSpacing = [1.596f, 0.996f, 0.586f];
 
     private static readonly float[] SpacingTrials = [1, 0.9f, 1.1f, 0.8f, 1.2f];

@@ -58,14 +58,16 @@ internal static unsafe class CodeKernels
                     TVector products;
                     if (layout.Bits == 1)
                     {
-                        products = TSimd.Add16(OneBit<TSimd, TVector>(one, 0, block), OneBit<TSimd, TVector>(one, 4, block + 64));
+                        products = TSimd.Add16(
+                            OneBit<TSimd, TVector>(one, 0, block), OneBit<TSimd, TVector>(one, 4, block + 64));
                     }
                     else
                     {
                         TVector two = TSimd.LoadLanes(a + at + 16, b + at + 16, c + at + 16, d + at + 16);
                         if (layout.Bits == 2)
                         {
-                            products = TSimd.Add16(TwoBits<TSimd, TVector>(one, block), TwoBits<TSimd, TVector>(two, block + 64));
+                            products = TSimd.Add16(
+                                TwoBits<TSimd, TVector>(one, block), TwoBits<TSimd, TVector>(two, block + 64));
                         }
                         else
                         {
@@ -122,6 +124,9 @@ internal static unsafe class CodeKernels
         where TSimd : ISimd<TVector>
         where TVector : unmanaged =>
         TSimd.Add16(
-            TSimd.Add16(TSimd.MultiplyAdd8(a, TSimd.Broadcast(query)), TSimd.MultiplyAdd8(b, TSimd.Broadcast(query + 16))),
-            TSimd.Add16(TSimd.MultiplyAdd8(c, TSimd.Broadcast(query + 32)), TSimd.MultiplyAdd8(d, TSimd.Broadcast(query + 48))));
+            TSimd.Add16(
+                TSimd.MultiplyAdd8(a, TSimd.Broadcast(query)), TSimd.MultiplyAdd8(b, TSimd.Broadcast(query + 16))),
+            TSimd.Add16(
+                TSimd.MultiplyAdd8(c, TSimd.Broadcast(query + 32)),
+                TSimd.MultiplyAdd8(d, TSimd.Broadcast(query + 48))));
 }

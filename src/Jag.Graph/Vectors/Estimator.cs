@@ -55,7 +55,9 @@ internal sealed unsafe class Estimator(CodeTable codes)
         return EstimateInMeasuredCells(nodes);
     }
 
-    /// <summary>Estimates nodes whose cells <see cref="Cells"/> knows. The result is valid until the next call.</summary>
+    /// <summary>
+    /// Estimates nodes whose cells <see cref="Cells"/> knows. The result is valid until the next call.
+    /// </summary>
     [SkipLocalsInit]
     public Estimates EstimateInMeasuredCells(ReadOnlySpan<int> nodes)
     {
@@ -129,7 +131,8 @@ internal sealed unsafe class Estimator(CodeTable codes)
         }
 
         // The other lines of each code, unless it has none or the next code's prefetch has covered them.
-        bool covered = bytes == CacheLine || (bytes < CacheLine && nodes is [.., int last] && last - nodes[0] == nodes.Length - 1);
+        bool covered = bytes == CacheLine
+            || (bytes < CacheLine && nodes is [.., int last] && last - nodes[0] == nodes.Length - 1);
         for (nint done = 1; Sse.IsSupported && !covered && done < bytes; done += CacheLine)
         {
             nint offset = Math.Min(done + CacheLine, bytes) - 1;
@@ -161,7 +164,8 @@ internal sealed unsafe class Estimator(CodeTable codes)
         var cellBits = new Vector<uint>(ushort.MaxValue);
         var roundingStep = new Vector<float>(Cells.RoundingStep);
         var roundingError = new Vector<float>(Cells.RoundingError);
-        fixed (float* squared = Cells.Squared, distances = &_estimates.Distances[first], errors = &_estimates.Errors[first])
+        fixed (float* squared = Cells.Squared)
+        fixed (float* distances = &_estimates.Distances[first], errors = &_estimates.Errors[first])
         {
             for (int i = 0; i < count; i += Vector<float>.Count)
             {
@@ -177,7 +181,9 @@ internal sealed unsafe class Estimator(CodeTable codes)
         }
     }
 
-    /// <summary>A vector rounded to signed bytes, which gives -2 times its dot product with each code's grid vector.</summary>
+    /// <summary>
+    /// A vector rounded to signed bytes, which gives -2 times its dot product with each code's grid vector.
+    /// </summary>
     private sealed class ByteQuery(CodeLayout layout)
     {
         private readonly sbyte[] _values = new sbyte[layout.Length];

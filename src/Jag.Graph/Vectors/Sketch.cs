@@ -46,7 +46,8 @@ internal static unsafe class Sketch
     }
 
     /// <summary>The dot product of a sketch with chosen sketches of a table.</summary>
-    public static void Dots(ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
+    public static void Dots(
+        ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
     {
         if (rows.IsEmpty)
         {

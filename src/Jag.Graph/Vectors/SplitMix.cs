@@ -9,7 +9,8 @@ internal struct SplitMix(ulong seed)
     private ulong _state = seed;
 
     /// <summary>A well-mixed function of two numbers, for choices that must not depend on the order of work.</summary>
-    public static ulong Hash(long seed, long value) => new SplitMix(new SplitMix((ulong)seed).Next() + (ulong)value).Next();
+    public static ulong Hash(long seed, long value) =>
+        new SplitMix(new SplitMix((ulong)seed).Next() + (ulong)value).Next();
 
     public ulong Next()
     {

@@ -8,7 +8,9 @@ internal static class CellBuilder
 {
     private const int RowsPerEntry = 1 << 18;
 
-    /// <summary>A search ranks every cell and then scans a few, and the two costs balance near the square root.</summary>
+    /// <summary>
+    /// A search ranks every cell and then scans a few, and the two costs balance near the square root.
+    /// </summary>
     public static int CellsFor(long rows) =>
         (int)Math.Min(Math.Min(Math.Ceiling(rows / 32.0), 3 * Math.Sqrt(rows)), CellTable.MaxCells);
 

@@ -14,7 +14,8 @@ internal static class CellOrder
     public static void Arrange(Span<int> cells, short[] centres, int length) =>
         Halve(cells, centres, new int[cells.Length], new float[length], new float[length], new short[length]);
 
-    private static void Halve(Span<int> cells, short[] centres, int[] keys, float[] gap, float[] centre, short[] direction)
+    private static void Halve(
+        Span<int> cells, short[] centres, int[] keys, float[] gap, float[] centre, short[] direction)
     {
         if (cells.Length <= 2)
         {
@@ -28,7 +29,8 @@ internal static class CellOrder
             Array.Clear(gap);
             for (int i = 0; i < cells.Length; i++)
             {
-                TensorPrimitives.ConvertChecked<short, float>(centres.AsSpan(cells[i] * gap.Length, gap.Length), centre);
+                TensorPrimitives.ConvertChecked<short, float>(
+                    centres.AsSpan(cells[i] * gap.Length, gap.Length), centre);
                 TensorPrimitives.MultiplyAdd(centre, i < half ? -1f / half : 1f / (cells.Length - half), gap, gap);
             }
 

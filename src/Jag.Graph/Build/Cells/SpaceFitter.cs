@@ -2,7 +2,9 @@ using Jag.Vectors;
 
 namespace Jag.Build.Cells;
 
-/// <summary>Centres and scales the <see cref="Space"/> on a sample, by medians and quantiles, which outliers do not move.</summary>
+/// <summary>
+/// Centres and scales the <see cref="Space"/> on a sample, by medians and quantiles, which outliers do not move.
+/// </summary>
 internal static class SpaceFitter
 {
     private const int SampleSize = 511;
@@ -21,8 +23,10 @@ internal static class SpaceFitter
             return new Space(vectors.Format, new float[length], 1, longestVector, seed);
         }
 
-        float[] origin = [.. Enumerable.Range(0, length).Select(i => Quantile(sample.Select(lifted => lifted[i]), 0.5))];
-        float[] distances = Array.ConvertAll(sample, lifted => MathF.Sqrt(FloatKernels.SquaredDistance(lifted, origin)));
+        float[] origin =
+            [.. Enumerable.Range(0, length).Select(i => Quantile(sample.Select(lifted => lifted[i]), 0.5))];
+        float[] distances =
+            Array.ConvertAll(sample, lifted => MathF.Sqrt(FloatKernels.SquaredDistance(lifted, origin)));
 
         // Room for rows somewhat farther out than the sample's, but not for a stray one far beyond all the others.
         float usual = Quantile(distances, 0.98), farthest = distances.Max();

@@ -6,12 +6,15 @@ namespace Jag.Build.Edges;
 /// </summary>
 internal sealed class BackLinks(GraphInput graph, ForwardEdges forward, BuildRun run)
 {
-    /// <summary>A node's first few choices in a bucket link back before any others, or outliers would be left unlinked.</summary>
-    private const int FirstChoices = 3;
+    /// <summary>
+    /// A node's first few choices in a bucket link back before any others, or outliers would be left unlinked.
+    /// </summary>
+    private const int FirstChoices = 4;
 
     private const long MaxSlabBytes = 1536 << 20;
 
-    // For each node of the slab: two counts in one int, then its sources: first choices from the front, others from the back.
+    // For each node of the slab: two counts in one int, then its sources: first choices from the front, others from the
+    // back.
     private readonly int _capacity = Math.Max(1, graph.Plan.Degree / 2);
     private int[] _slab = [];
 
@@ -56,9 +59,11 @@ internal sealed class BackLinks(GraphInput graph, ForwardEdges forward, BuildRun
                 for (int slot = 0; slot < forward.Slots; slot++)
                 {
                     int target = rest[slot] - slabStart;
-                    if ((uint)target < slabNodes && ((target >> 4) & (stripes - 1)) == stripe)
+                    bool mine = (uint)target < slabNodes && ((target >> 4) & (stripes - 1)) == stripe;
+                    if (mine && forward.LinksBack[slot])
                     {
-                        Offer(_slab.AsSpan(target * Stride, Stride), source, forward.PlaceInBucket[slot] < FirstChoices);
+                        bool firstChoice = forward.PlaceInBucket[slot] < FirstChoices;
+                        Offer(_slab.AsSpan(target * Stride, Stride), source, firstChoice);
                     }
                 }
             }

@@ -11,6 +11,9 @@ namespace Jag.Build.Edges;
 /// <param name="Edges">Its share of the degree.</param>
 internal sealed record Bucket(AttributeMetric? Metric, GraphVariant Variant, double Value, int Edges = 0)
 {
+    /// <summary>Whether it links rows to those next to them in a field's order, which choose them in return.</summary>
+    public bool IsMutual => this is { Variant: GraphVariant.Threshold, Value: 0, Metric.Kind: AttributeKind.Range };
+
     public override string ToString() => FormattableString.Invariant(
         Metric is null ? $"vectors alone, {Edges} edges"
         : Variant == GraphVariant.Weight ? $"{Metric.Name}: weight {Value}h, {Edges} edges"

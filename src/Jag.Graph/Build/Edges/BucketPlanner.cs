@@ -38,7 +38,8 @@ internal static class BucketPlanner
         ];
     }
 
-    public static GraphPlan Plan(IReadOnlyList<AttributeMetric> metrics, int rows, int vectorBytes, BuildOptions options)
+    public static GraphPlan Plan(
+        IReadOnlyList<AttributeMetric> metrics, int rows, int vectorBytes, BuildOptions options)
     {
         AttributeMetric[] fields = ChooseFields(metrics, rows, options);
         int degree = options.Degree ?? DefaultDegree(vectorBytes, fields.Length > 0);
@@ -56,7 +57,8 @@ internal static class BucketPlanner
         int free = degree - shortcuts;
         int vectorEdges = hasVectorBucket ? Math.Max(1, free / Math.Min(3, buckets.Count + 1)) : 0;
         int others = buckets.Count;
-        buckets = [.. buckets.Select((bucket, i) => bucket with { Edges = (free - vectorEdges + others - 1 - i) / others })];
+        buckets =
+            [.. buckets.Select((bucket, i) => bucket with { Edges = (free - vectorEdges + others - 1 - i) / others })];
         buckets.Insert(0, new Bucket(null, options.Variant, vectorOnly, vectorEdges));
         return new GraphPlan(degree, [.. buckets.Where(bucket => bucket.Edges > 0)], shortcuts, (float)options.Alpha);
     }

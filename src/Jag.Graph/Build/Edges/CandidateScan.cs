@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Jag.Attributes;
 using Jag.Filters.Binding;
@@ -16,9 +17,16 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
     /// <summary>A node looks only among this many cells, the nearest to its own.</summary>
     private const int ShortlistCells = 256;
 
+    // How many rows are scored for a bucket, and from at least how many cells. More gives fewer hops, and costs time.
+    private const int VectorPool = 6000;
+    private const int AttributePool = 900;
+    private const int PoolCells = 6;
+
     private const int Stride = 2048;
 
-    /// <summary>A weight has no edge at which to stop looking, so its candidates come from each of these quantiles.</summary>
+    /// <summary>
+    /// A weight has no edge at which to stop looking, so its candidates come from each of these quantiles.
+    /// </summary>
     private static readonly double[] WeightQuantiles = [1, 0.1, 0.01, 0];
 
     private readonly CellTable _cells = graph.Codes.Cells;
@@ -84,7 +92,7 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
         }
 
         _shortlistOf = cell;
-        System.Numerics.Tensors.TensorPrimitives.ConvertChecked(_cells.Centre(cell), _point.AsSpan());
+        TensorPrimitives.ConvertChecked(_cells.Centre(cell), _point.AsSpan());
         _estimator.Cells.Set(_point);
         _estimator.Cells.MeasureAll();
         _queue.Reset(_estimator.Cells.Squared);
@@ -102,8 +110,9 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
         int mostRows = Math.Max(65_536, 32 * MeanCellSize);
         if (everyRow || share * Math.Min(mostRows, graph.Nodes.Count) >= count)
         {
-            int matches = everyRow ? Math.Max(Tune.V, Tune.VC * MeanCellSize) : Math.Max(Tune.A, (int)(share * Tune.VC * MeanCellSize));
-            ScanCells(everyRow ? null : metric, threshold, Math.Min(matches, Math.Max(4 * count, graph.Nodes.Count / 16)), mostRows, count);
+            int matches = Math.Max(everyRow ? VectorPool : AttributePool, (int)(share * PoolCells * MeanCellSize));
+            int enough = Math.Max(4 * count, graph.Nodes.Count / 16);
+            ScanCells(everyRow ? null : metric, threshold, Math.Min(matches, enough), mostRows, count);
         }
 
         // Too few rows are within the threshold to be met nearby, so the postings supply them.
@@ -139,7 +148,8 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
             // A swollen cell, of copies of one vector say, is read only around the node, and cannot use up the search.
             int cell = _nearestCells[place];
             int size = Math.Min(_cells.Size(cell), 8 * (MeanCellSize + count));
-            int start = Math.Clamp(_node - (size / 2), _cells.Start(cell), _cells.Start(cell) + _cells.Size(cell) - size);
+            int start =
+                Math.Clamp(_node - (size / 2), _cells.Start(cell), _cells.Start(cell) + _cells.Size(cell) - size);
             rowsLeft -= size;
             for (int done = 0; done < size; done += Stride)
             {
@@ -199,11 +209,4 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
             _cutoff = Rank.Distance(_best[^1] >> 32);
         }
     }
-}
-
-internal static class Tune
-{
-    public static readonly int V = Get("TV", 4096), VC = Get("TVC", 8), A = Get("TA", 1200), Fill = Get("TFILL", 65), C = Get("TC", 3);
-
-    private static int Get(string n, int d) => int.TryParse(Environment.GetEnvironmentVariable(n), out int v) ? v : d;
 }

@@ -50,7 +50,11 @@ internal readonly struct Comparator
 
     /// <summary>Ranks nodes, given their vector distances from the point.</summary>
     public void RankNodes(
-        ReadOnlySpan<int> nodes, ReadOnlySpan<float> distances, Span<uint> attributeDistances, Span<ulong> ranks, FilterScratch scratch)
+        ReadOnlySpan<int> nodes,
+        ReadOnlySpan<float> distances,
+        Span<uint> attributeDistances,
+        Span<ulong> ranks,
+        FilterScratch scratch)
     {
         attributeDistances.Clear();
         _metric?.Distances(_node, nodes, attributeDistances, scratch);

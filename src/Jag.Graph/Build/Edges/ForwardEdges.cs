@@ -9,6 +9,10 @@ namespace Jag.Build.Edges;
 internal sealed class ForwardEdges
 {
     private const int BatchBytes = 4 << 20;
+    private const int CandidatesPerEdge = 3;
+
+    /// <summary>Reverse edges are not pruned in, so buckets stop earlier than the paper's to leave them room.</summary>
+    private const double Fill = 0.75;
 
     private readonly GraphInput _graph;
     private readonly Checkpoint _checkpoint;
@@ -19,10 +23,9 @@ internal sealed class ForwardEdges
     public ForwardEdges(GraphInput graph, Checkpoint checkpoint, BuildRun run)
     {
         (_graph, _checkpoint) = (graph, checkpoint);
-
-        // Reverse edges are not pruned afterwards, so buckets stop earlier than the paper's to leave them room.
-        _quotas = [.. graph.Plan.Buckets.Select(bucket => JointRobustPrune.Quota(bucket, Tune.Fill / 100.0))];
+        _quotas = [.. graph.Plan.Buckets.Select(bucket => JointRobustPrune.Quota(bucket, Fill))];
         PlaceInBucket = [.. _quotas.SelectMany(quota => Enumerable.Range(0, quota))];
+        LinksBack = [.. graph.Plan.Buckets.SelectMany((bucket, i) => Enumerable.Repeat(!bucket.IsMutual, _quotas[i]))];
         BatchNodes = BatchBytes / sizeof(int) / Slots;
         _batch = new int[Math.Min(BatchNodes, graph.Nodes.Count) * Slots];
         Compute(run);
@@ -32,6 +35,9 @@ internal sealed class ForwardEdges
     public int Slots => PlaceInBucket.Length;
 
     public int[] PlaceInBucket { get; }
+
+    /// <summary>For each slot, whether its edge needs a reverse edge.</summary>
+    public bool[] LinksBack { get; }
 
     public int BatchNodes { get; }
 
@@ -45,7 +51,8 @@ internal sealed class ForwardEdges
         return slots;
     }
 
-    private ArraySegment<int> SlotsFrom(int start) => new(_batch, 0, Math.Min(BatchNodes, _graph.Nodes.Count - start) * Slots);
+    private ArraySegment<int> SlotsFrom(int start) =>
+        new(_batch, 0, Math.Min(BatchNodes, _graph.Nodes.Count - start) * Slots);
 
     private void Compute(BuildRun run)
     {
@@ -53,7 +60,8 @@ internal sealed class ForwardEdges
         {
             var scratch = new FilterScratch();
             byte[] levels = new byte[_graph.Space.Length];
-            var prune = new JointRobustPrune(_graph, (node, sketch) => _graph.Codes.Decode(node, levels, sketch), scratch);
+            var prune =
+                new JointRobustPrune(_graph, (node, sketch) => _graph.Codes.Decode(node, levels, sketch), scratch);
             return (Scan: new CandidateScan(_graph, scratch), Prune: prune);
         });
         for (int start = 0; start < _graph.Nodes.Count; start += BatchNodes)
@@ -83,7 +91,7 @@ internal sealed class ForwardEdges
             Bucket bucket = _graph.Plan.Buckets[i];
             Comparator comparator = prune.ComparatorOf(bucket);
             int earlier = prune.Chosen.Length;
-            scan.Find(bucket, comparator, 8 + (Tune.C * _quotas[i]));
+            scan.Find(bucket, comparator, 8 + (CandidatesPerEdge * _quotas[i]));
             prune.PruneBucket(comparator, scan.Nodes, scan.Distances, _quotas[i]);
             prune.Chosen[earlier..].CopyTo(slots);
             slots = slots[_quotas[i]..];

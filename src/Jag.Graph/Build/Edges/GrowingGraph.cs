@@ -19,7 +19,8 @@ internal sealed class GrowingGraph : IDisposable
         _length = input.Space.Length;
         if ((long)count * _length > int.MaxValue)
         {
-            throw new ArgumentException($"The insertion method takes at most {int.MaxValue / _length} vectors of this length.");
+            throw new ArgumentException(
+                $"The insertion method takes at most {int.MaxValue / _length} vectors of this length.");
         }
 
         Capacity = input.Plan.Degree - input.Plan.Shortcuts;

@@ -38,7 +38,9 @@ internal sealed class Inserter : IWalk
 
     private ReadOnlySpan<int> Candidates => CollectionsMarshal.AsSpan(_candidates);
 
-    /// <summary>Searches under each bucket's comparator, and prunes all that was visited into the point's edges.</summary>
+    /// <summary>
+    /// Searches under each bucket's comparator, and prunes all that was visited into the point's edges.
+    /// </summary>
     public void Insert(int point)
     {
         Begin(point);

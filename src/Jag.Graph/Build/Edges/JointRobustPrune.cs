@@ -5,13 +5,17 @@ using Jag.Vectors;
 
 namespace Jag.Build.Edges;
 
-/// <summary>Writes a node's point as a sketch, and returns the expected squared length of that sketch's error.</summary>
+/// <summary>
+/// Writes a node's point as a sketch, and returns the expected squared length of that sketch's error.
+/// </summary>
 internal delegate float SketchLoader(int node, Span<short> sketch);
 
 /// <summary>The paper's Algorithm 4, with the appendix's edge reuse and early exit. One for each thread.</summary>
 internal sealed class JointRobustPrune
 {
-    /// <summary>The paper's early exit: a bucket stops at this share of its slots, to leave room for reverse edges.</summary>
+    /// <summary>
+    /// The paper's early exit: a bucket stops at this share of its slots, to leave room for reverse edges.
+    /// </summary>
     public const double PaperFill = 0.9;
 
     private const int DeviationSample = 32;
@@ -74,8 +78,11 @@ internal sealed class JointRobustPrune
         }
     }
 
-    /// <summary>Chooses up to a quota of new neighbours: in the comparator's order, those that no kept one dominates.</summary>
-    public void PruneBucket(in Comparator comparator, ReadOnlySpan<int> candidates, ReadOnlySpan<float> distances, int quota)
+    /// <summary>
+    /// Chooses up to a quota of new neighbours: in the comparator's order, those that no kept one dominates.
+    /// </summary>
+    public void PruneBucket(
+        in Comparator comparator, ReadOnlySpan<int> candidates, ReadOnlySpan<float> distances, int quota)
     {
         int earlier = _chosen.Count, kept = 0, previous = -1;
         foreach (int i in Sort(comparator, candidates, distances))
@@ -107,7 +114,8 @@ internal sealed class JointRobustPrune
         }
     }
 
-    private ReadOnlySpan<int> Sort(in Comparator comparator, ReadOnlySpan<int> candidates, ReadOnlySpan<float> distances)
+    private ReadOnlySpan<int> Sort(
+        in Comparator comparator, ReadOnlySpan<int> candidates, ReadOnlySpan<float> distances)
     {
         Span<ulong> ranks = _ranks.Take(candidates.Length);
         Span<int> order = _order.Take(candidates.Length);
@@ -116,7 +124,9 @@ internal sealed class JointRobustPrune
         return order;
     }
 
-    /// <summary>Loads a candidate v after the kept nodes, and tests α·dist(u, v) ≤ dist(p, v) for each kept u.</summary>
+    /// <summary>
+    /// Loads a candidate v after the kept nodes, and tests α·dist(u, v) ≤ dist(p, v) for each kept u.
+    /// </summary>
     private bool IsDominated(int candidate, float distance, int kept)
     {
         Span<short> sketch = _kept.AsSpan(kept * _length, _length);

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Jag.Build.Edges;
 
-/// <summary>Selecting and ordering a few hundred keys. The comparisons are random, so these avoid branching on them.</summary>
+/// <summary>
+/// Selecting and ordering a few hundred keys. The comparisons are random, so these avoid branching on them.
+/// </summary>
 internal static class Selection
 {
     private const int MaxCounted = 160;

@@ -9,7 +9,8 @@ namespace Jag.Build.Tuning;
 internal sealed record Probe(int Node, float[] Query, Neighbour[][] Truth)
 {
     /// <summary>The k nearest rows that pass a level's filter; nothing if they are not all known.</summary>
-    public ReadOnlySpan<Neighbour> Nearest(int level, int k) => Truth[level].Length >= k ? Truth[level].AsSpan(0, k) : [];
+    public ReadOnlySpan<Neighbour> Nearest(int level, int k) =>
+        Truth[level].Length >= k ? Truth[level].AsSpan(0, k) : [];
 }
 
 /// <summary>Draws the calibration's queries, and answers them exactly in one pass over the vectors.</summary>
@@ -19,7 +20,9 @@ internal static class Probes
     private const int BlockBytes = 16 << 10;
     private const int NodesPerStep = 1 << 17;
 
-    /// <summary>A row passes the filters of levels 0 to this. Each level keeps a random quarter of the one before.</summary>
+    /// <summary>
+    /// A row passes the filters of levels 0 to this. Each level keeps a random quarter of the one before.
+    /// </summary>
     public static int LevelOf(long row) => BitOperations.LeadingZeroCount(SplitMix.Hash(0, row)) / 2;
 
     /// <summary>For each level, how many rows of each cell pass its filter.</summary>
@@ -45,11 +48,11 @@ internal static class Probes
         int[] chosen = random.Sample(index.Count, Count);
         random.Shuffle(chosen);
 
-        // A larger k yields more samples from each query, so fewer queries need it.
-        Pending[] probes = [.. chosen.Select((node, i) => new Pending(nodes.Vectors, node, levels, Calibration.Ks[i < 32 ? 2 : i < 128 ? 1 : 0]))];
+        Pending[] probes = [.. chosen.Select((node, i) => new Pending(nodes.Vectors, node, levels, LargestK(i)))];
         byte[] levelOfNode = new byte[Math.Min(NodesPerStep, index.Count)];
         int block = Math.Max(1, BlockBytes / nodes.Vectors.Format.Bytes);
-        Pending[][] groups = [.. probes.Index().GroupBy(p => p.Index % (2 * run.Threads), p => p.Item).Select(g => g.ToArray())];
+        Pending[][] groups =
+            [.. probes.Index().GroupBy(p => p.Index % (2 * run.Threads), p => p.Item).Select(g => g.ToArray())];
         for (int start = 0; start < index.Count; start += NodesPerStep)
         {
             int end = Math.Min(index.Count, start + NodesPerStep);
@@ -73,6 +76,9 @@ internal static class Probes
 
         return Array.ConvertAll(probes, probe => probe.Finish());
     }
+
+    /// <summary>A larger k yields more samples from each probe, so fewer probes need it.</summary>
+    private static int LargestK(int probe) => Calibration.Ks[probe < 32 ? 2 : probe < 128 ? 1 : 0];
 
     private static int LevelOf(IndexParts index, NodeOrder nodes, int node, int levels) =>
         Math.Min(levels - 1, LevelOf(index.Attributes.SourceRow(nodes.RowOfNode[node])));
@@ -108,11 +114,13 @@ internal static class Probes
             }
         }
 
-        public Probe Finish() => new(_node, _vectors.Format.Decode(_vectors[_node]), Array.ConvertAll(_nearest, nearest =>
+        public Probe Finish() => new(_node, _vectors.Format.Decode(_vectors[_node]), Array.ConvertAll(_nearest, Drain));
+
+        private static Neighbour[] Drain(NearestRows nearest)
         {
             var rows = new Neighbour[nearest.Count];
             nearest.Drain(rows);
             return rows;
-        }));
+        }
     }
 }

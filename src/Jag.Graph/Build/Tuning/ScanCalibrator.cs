@@ -67,7 +67,9 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
         }
     }
 
-    /// <summary>Calls back for each probe, level and k whose answer is known, with the budgets of that scan in place.</summary>
+    /// <summary>
+    /// Calls back for each probe, level and k whose answer is known, with the budgets of that scan in place.
+    /// </summary>
     private void Simulate(Probe[] chosen, Samples[] all, Action<Samples, Probe, float> observe)
     {
         foreach (Probe probe in chosen)
@@ -128,7 +130,9 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
         for (int r = 0; r < Calibration.Recalls.Length; r++)
         {
             ref Budget budget = ref calibration[samples.Level, samples.KClass, r];
-            for (float limit = float.Exp2(budget.Reach); place < _order.Length && _budgets[_order[place]] <= limit; place++)
+            for (float limit = float.Exp2(budget.Reach);
+                place < _order.Length && _budgets[_order[place]] <= limit;
+                place++)
             {
                 rows += _cells.Size(_order[place]);
             }

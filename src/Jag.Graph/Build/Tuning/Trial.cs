@@ -31,7 +31,10 @@ internal static class Trial
     public static BuildOptions Choose(IndexHeader header, NodeOrder nodes, AttributeStore attributes, BuildRun run)
     {
         BuildOptions options = run.Options with { Trial = false };
-        string[] fields = [.. BucketPlanner.ChooseFields(attributes.Metrics, nodes.Count, options).SelectMany(metric => metric.Fields)];
+        string[] fields =
+        [
+            .. BucketPlanner.ChooseFields(attributes.Metrics, nodes.Count, options).SelectMany(metric => metric.Fields),
+        ];
         if (fields.Length == 0)
         {
             return options;
@@ -39,7 +42,7 @@ internal static class Trial
 
         var random = new SplitMix((uint)options.Seed + 3UL);
         int[] sample = random.Sample(nodes.Count, SampleRows);
-        float[][] queries = [.. Enumerable.Range(0, Queries).Select(_ => header.Space.Format.Decode(nodes.Vectors[random.Next(nodes.Count)]))];
+        float[][] queries = [.. Enumerable.Range(0, Queries).Select(_ => VectorOf(random.Next(nodes.Count)))];
         BuildOptions[] candidates = options.Variant == GraphVariant.Weight
             ? [.. WeightLists.Select(list => options with { Weights = list })]
             : [.. ThresholdLists.Select(list => options with { Thresholds = list })];
@@ -50,7 +53,7 @@ internal static class Trial
             {
                 run.Report("Trying buckets on a sample", candidate.Index, candidates.Length);
                 var settings = candidate.Item with { Navigate = fields, WorkFolder = null, ExpectedRows = null };
-                Build(path, settings, header, sample, nodes, attributes, run.Cancellation);
+                Build(settings);
                 using var shard = Shard.Open(path);
                 return Score(shard, settings, queries, run.Cancellation);
             }).Item;
@@ -59,19 +62,19 @@ internal static class Trial
         {
             File.Delete(path);
         }
-    }
 
-    private static void Build(
-        string path, BuildOptions options, IndexHeader header, int[] sample, NodeOrder nodes, AttributeStore attributes, CancellationToken cancellation)
-    {
-        using var builder = ShardBuilder.Create(path, header.Schema, options);
-        foreach ((int row, int node) in sample.Index())
+        float[] VectorOf(int node) => header.Space.Format.Decode(nodes.Vectors[node]);
+
+        void Build(BuildOptions settings)
         {
-            float[] vector = header.Space.Format.Decode(nodes.Vectors[node]);
-            builder.Add(row, null, vector, attributes.ReadRecord(node, nodes.RowOfNode[node]));
-        }
+            using var builder = ShardBuilder.Create(path, header.Schema, settings);
+            foreach ((int row, int node) in sample.Index())
+            {
+                builder.Add(row, null, VectorOf(node), attributes.ReadRecord(node, nodes.RowOfNode[node]));
+            }
 
-        builder.Complete(null, cancellation);
+            builder.Complete(null, run.Cancellation);
+        }
     }
 
     /// <summary>True hits found, less a little for the visits spent, so that of equal lists the cheaper wins.</summary>
@@ -86,20 +89,25 @@ internal static class Trial
             Filter filter = Around(shard, metric, random.Next(shard.Count), Selectivities[i % Selectivities.Length]);
             Hit[] truth = shard.Search(queries[i], K, filter, Exact, cancellation).HitArray;
             SearchResult walk = shard.Search(queries[i], K, filter, Walk, cancellation);
-            int found = walk.Stats.Plan == SearchPlan.Graph ? walk.HitArray.Count(hit => hit.Distance <= truth[^1].Distance) : 0;
+            int found = walk.Stats.Plan == SearchPlan.Graph
+                ? walk.HitArray.Count(hit => hit.Distance <= truth[^1].Distance)
+                : 0;
             score += found - (0.01 * walk.Stats.Expanded);
         }
 
         return score;
     }
 
-    /// <summary>The rows whose attribute is among the nearest to one node's: a filter of any field's own kind.</summary>
+    /// <summary>
+    /// The rows whose attribute is among the nearest to one node's: a filter of any field's own kind.
+    /// </summary>
     private static Filter Around(Shard shard, AttributeMetric metric, int node, double selectivity)
     {
         var scratch = new FilterScratch();
         uint threshold = metric.Threshold(node, selectivity, scratch, out _);
         uint[] distances = new uint[shard.Count];
-        metric.Distances(node, [.. Enumerable.Range(0, shard.Count).Select(shard.Parts.Attributes.NodeOfRow)], distances, scratch);
+        metric.Distances(
+            node, [.. Enumerable.Range(0, shard.Count).Select(shard.Parts.Attributes.NodeOfRow)], distances, scratch);
         return new Filter(new PredicateNode(
             row => distances[row] <= threshold, row => Comparator.CappedDistance(distances[row], threshold)));
     }

@@ -14,7 +14,8 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
     private const int KClasses = 2;
     private const string Stage = "Calibrating";
 
-    private static readonly float[] Margins = [0, 0.5f, 1, 1.5f, 2, 3, 4, 6];
+    private static readonly float[] Margins = [0, 1, 2, 3, 4, 6];
+    private static readonly float[] SeedSteps = [-3, -1.5f, 0, 1.5f, 3];
     private static readonly SearchOptions Options = new() { Plan = SearchPlan.Graph };
 
     public void Fill(Calibration calibration)
@@ -37,7 +38,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
     }
 
     /// <summary>A walk that is cheap while its pages are cached must not be ruinous when they are not.</summary>
-    private static double MostReads(int k) => (2 * k) + 15;
+    private static double MostReads(int k) => (2 * k) + 17;
 
     private static Outcome? Cheapest(List<Outcome>[] curves, double loss, int k) =>
         curves.Select(curve => Reaching(curve, loss)).Where(o => o?.Reads <= MostReads(k)).MinBy(o => o!.Cost);
@@ -55,8 +56,8 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         (Outcome before, Outcome after) = (curve[i - 1], curve[i]);
         double share = after.Loss > 0 ? Math.Log(before.Loss / loss) / Math.Log(before.Loss / after.Loss) : 1;
         float margin = float.Lerp(before.Margin, after.Margin, (float)share);
-        return new Outcome(
-            after.SeedReach, margin, loss, double.Lerp(before.Cost, after.Cost, share), double.Lerp(before.Reads, after.Reads, share));
+        double cost = double.Lerp(before.Cost, after.Cost, share);
+        return new Outcome(after.SeedReach, margin, loss, cost, double.Lerp(before.Reads, after.Reads, share));
     }
 
     private void Fill(Calibration calibration, int level, int kClass, Searcher[] searchers)
@@ -64,22 +65,18 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         int k = Calibration.Ks[kClass];
         BoundFilter filter = index.Attributes.Bind(
             level == 0 ? null : new Filter(new PredicateNode(row => Probes.LevelOf(row) >= level, null)));
-        Probe[] asked = [.. probes.Where(probe => !probe.Nearest(level, k).IsEmpty).Take(kClass == 0 ? probes.Length : 48)];
+        Probe[] asked =
+            [.. probes.Where(probe => !probe.Nearest(level, k).IsEmpty).Take(kClass == 0 ? probes.Length : 48)];
 
-        // Seeds as few as allowed, and as many as would alone give these recalls.
-        float[] seedReaches =
-        [
-            calibration[level, kClass, 0].Reach - 2,
-            calibration[level, kClass, Calibration.Recalls.IndexOf(0.5)].Reach,
-            calibration[level, kClass, Calibration.Recalls.IndexOf(0.8)].Reach,
-        ];
-        List<Outcome>[] curves = [.. seedReaches.Select(Curve)];
+        // From an eighth to eight times the seeds that would alone find half of the true neighbours.
+        float half = calibration[level, kClass, 0].Reach;
+        List<Outcome>[] curves = [.. SeedSteps.Select(step => Curve(half + step))];
         for (int r = 0; r < Calibration.Recalls.Length; r++)
         {
             ref Budget budget = ref calibration[level, kClass, r];
             
             // Taking the best of several measured curves flatters it a little.
-            double loss = 0.85 * Calibrator.AllowedLoss(r);
+            double loss = 0.9 * Calibrator.AllowedLoss(r);
 
             // A handful of misses among the probes is too few to trust.
             if (loss * asked.Length * k >= 20 && Cheapest(curves, loss, k) is { } best)
@@ -92,9 +89,13 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         List<Outcome> Curve(float seedReach)
         {
             var curve = new List<Outcome>();
-            foreach (float margin in Margins.TakeWhile(_ => curve is [] || (curve[^1].Loss > 0.003 && curve[^1].Reads < MostReads(k))))
+            foreach (float margin in Margins)
             {
                 curve.Add(Measure(Budget.ForScan(seedReach, margin, 0), filter, asked, level, k, searchers));
+                if (curve[^1].Loss <= 0.003 || curve[^1].Reads >= MostReads(k))
+                {
+                    break;
+                }
             }
 
             return curve;
@@ -106,7 +107,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         var runs = new (int Found, double Cost, long Reads)[asked.Length];
         run.ForEach(searchers, asked.Length, (searcher, i) =>
         {
-            (searcher.Excluded, searcher.TrialBudget) = (asked[i].Node, budget);
+            (searcher.Excluded, searcher.Planner.TrialBudget) = (asked[i].Node, budget);
             double radius = asked[i].Nearest(level, k)[^1].Distance;
             foreach (Neighbour hit in searcher.Search(asked[i].Query, k, filter, Options, run.Cancellation, out _))
             {

@@ -32,7 +32,9 @@ internal readonly unsafe struct Simd128 : ISimd<V>
     public static V LoadWidened(byte* source, bool signed)
     {
         var bytes = Vector128.CreateScalar(Unsafe.ReadUnaligned<long>(source));
-        return signed ? Vector128.WidenLower(bytes.AsSByte()).AsInt32() : Vector128.WidenLower(bytes.AsByte()).AsInt32();
+        return signed
+            ? Vector128.WidenLower(bytes.AsSByte()).AsInt32()
+            : Vector128.WidenLower(bytes.AsByte()).AsInt32();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,0 +1,164 @@
+using System.Text.RegularExpressions;
+
+namespace Jag.Graph.Tests.Build;
+
+/// <summary>Determinism, checkpoints and budgets.</summary>
+public sealed class BuildRunTests : IDisposable
+{
+    private const string Edges = "Choosing edges";
+    private const string Resumed = "Resuming from the checkpoint";
+
+    private static readonly Schema Schema = new(8, new Field("n", FieldType.Int));
+
+    // So high a degree makes a few thousand rows into several checkpoint entries.
+    private static readonly BuildOptions Wide = new() { Degree = 1_000, Thresholds = [0] };
+
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("jag-run");
+
+    private string IndexPath => Path.Combine(_folder.FullName, "a.jag");
+
+    private string CheckpointPath => Path.Combine(IndexPath + ".work", "checkpoint");
+
+    [Theory]
+    [InlineData(BuildMethod.Cells)]
+    [InlineData(BuildMethod.Insertion)]
+    public void The_seed_decides_the_index_and_the_threads_do_not(BuildMethod method)
+    {
+        var options = new BuildOptions { Method = method, Degree = 24, Threads = 1 };
+        string[] one = Build(options);
+
+        Assert.Equal(one, Build(options with { Threads = 3 }));
+        Assert.NotEqual(one, Build(options with { Seed = 1 }));
+    }
+
+    [Fact]
+    public void A_cancelled_build_resumes_from_what_is_whole_and_gives_the_same_index()
+    {
+        string[] clean = Build(Wide);
+        foreach (int cut in new[] { 0, 100 })
+        {
+            Interrupt(Wide, afterBatches: 2);
+            using (var checkpoint = File.OpenWrite(CheckpointPath))
+            {
+                checkpoint.SetLength(checkpoint.Length - cut);
+            }
+
+            var stages = new List<string>();
+            Assert.Equal(clean, Build(Wide, onProgress: progress => stages.Add(progress.Stage)));
+
+            Assert.Equal(
+                cut == 0 ? [Resumed, Resumed, Edges] : [Resumed, Edges, Edges],
+                stages.Where(s => s is Resumed or Edges));
+            Assert.DoesNotContain("Finding cells", stages);
+            Assert.Equal([IndexPath], Directory.GetFileSystemEntries(_folder.FullName));
+        }
+    }
+
+    [Theory]
+    [InlineData(2, 1.2)]
+    [InlineData(1, 1.5)]
+    public void Leftovers_of_other_rows_or_options_are_not_reused(int data, double alpha)
+    {
+        string[] clean = Build(Wide with { Alpha = alpha }, data);
+        Interrupt(Wide, afterBatches: 1);
+
+        Assert.Equal(
+            clean, Build(Wide with { Alpha = alpha }, data, progress => Assert.NotEqual(Resumed, progress.Stage)));
+    }
+
+    [Fact]
+    public void Too_small_a_budget_is_refused_at_once_and_the_stated_minimum_builds_the_same_index()
+    {
+        var options = Wide with { MemoryBytes = 1 << 20, ExpectedRows = 3_000 };
+        var error = Assert.Throws<ArgumentException>(() => IndexBuilder.Create(IndexPath, Schema, options));
+        Assert.Empty(_folder.GetFileSystemInfos());
+
+        long minimum = Convert.ToInt64(Regex.Match(error.Message, @"minimum of (\d+)M").Groups[1].Value, 10) << 20;
+        Assert.Equal(Build(Wide, rows: 6_000), Build(options with { MemoryBytes = minimum + (1 << 20) }, rows: 6_000));
+    }
+
+    [Fact]
+    public void Too_little_disk_is_refused_at_once()
+    {
+        var options = new BuildOptions { ExpectedRows = 2_000_000_000, MemoryBytes = 1L << 40 };
+
+        var error = Assert.Throws<IOException>(() => IndexBuilder.Create(IndexPath, new Schema(16_384), options));
+
+        Assert.Contains("of disk", error.Message);
+        Assert.Empty(_folder.GetFileSystemInfos());
+    }
+
+    [Fact]
+    public void A_second_build_to_the_same_path_is_refused_while_the_first_runs()
+    {
+        using var first = IndexBuilder.Create(IndexPath, Schema);
+
+        Assert.Contains(
+            "Another build", Assert.Throws<IOException>(() => IndexBuilder.Create(IndexPath, Schema)).Message);
+        first.Complete();
+    }
+
+    [Fact]
+    public void Options_that_cannot_work_are_refused_at_once()
+    {
+        BuildOptions[] all =
+        [
+            new() { Degree = 1 }, new() { Alpha = 0.5 }, new() { Alpha = double.NaN }, new() { Threads = 0 },
+            new() { Navigate = ["m"] }, new() { Thresholds = [] }, new() { Thresholds = [100] },
+            new() { Weights = [1] }, new() { Variant = GraphVariant.Weight, Weights = [-1] },
+            new() { Trial = true, Thresholds = [1] },
+        ];
+
+        Assert.All(
+            all, options => Assert.Throws<ArgumentException>(() => IndexBuilder.Create(IndexPath, Schema, options)));
+    }
+
+    public void Dispose() => _folder.Delete(recursive: true);
+
+    private void Interrupt(BuildOptions options, int afterBatches)
+    {
+        using var source = new CancellationTokenSource();
+        Assert.ThrowsAny<OperationCanceledException>(() => Build(options, 1, CancelInTime, cancellation: source.Token));
+        Assert.True(File.Exists(CheckpointPath));
+
+        void CancelInTime(BuildProgress progress)
+        {
+            if (progress.Stage == Edges && --afterBatches == 0)
+            {
+                source.Cancel();
+            }
+        }
+    }
+
+    /// <summary>Returns a hash of each section that decides an answer.</summary>
+    private string[] Build(
+        BuildOptions options,
+        int data = 1,
+        Action<BuildProgress>? onProgress = null,
+        int rows = 3_000,
+        CancellationToken cancellation = default)
+    {
+        using (var builder = IndexBuilder.Create(IndexPath, Schema, options))
+        {
+            foreach (var (row, vector) in TestIndex.Clustered(rows, 8, data).Index())
+            {
+                builder.Add(null, vector, [row]);
+            }
+
+            builder.Complete(new Listener(onProgress), cancellation);
+        }
+
+        using var shard = Shard.Open(IndexPath);
+        shard.Verify(null, cancellation);
+        return Array.ConvertAll(["index", "nodes", "codes", "cells", "calibration"], (string name) =>
+        {
+            var section = shard.Parts.File[name];
+            return Convert.ToHexString(System.IO.Hashing.XxHash3.Hash(section.Read<byte>(0, (int)section.LengthBytes)));
+        });
+    }
+
+    private sealed class Listener(Action<BuildProgress>? onProgress) : IProgress<BuildProgress>
+    {
+        public void Report(BuildProgress value) => onProgress?.Invoke(value);
+    }
+}

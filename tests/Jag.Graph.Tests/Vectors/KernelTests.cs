@@ -1,0 +1,205 @@
+using System.Runtime.Intrinsics;
+using Jag.Vectors;
+using Jag.Vectors.Simd;
+
+namespace Jag.Graph.Tests.Vectors;
+
+/// <summary>Each kernel against a scalar loop: on the path that this machine picks, and on the portable one.</summary>
+[Trait("Category", "Kernels")]
+public sealed unsafe class KernelTests
+{
+    private static readonly int[] Lengths = [1, 7, 8, 15, 16, 31, 32, 33, 100, 128, 1000, Limits.MaxDimensions];
+
+    private readonly Random _random = new(7);
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Byte_sums_equal_a_64_bit_scalar_sum(bool signed)
+    {
+        foreach (int length in Lengths)
+        {
+            Check(Bytes(length), Bytes(length));
+            Check(Same(length, signed ? 0x80 : 0), Same(length, signed ? 0x7F : 0xFF));
+            Check(Same(length, signed ? 0x80 : 0xFF), Same(length, signed ? 0x80 : 0xFF));
+        }
+
+        static byte[] Same(int length, int value) => [.. Enumerable.Repeat((byte)value, length)];
+
+        long Value(byte b) => signed ? (sbyte)b : b;
+
+        void Check(byte[] a, byte[] b)
+        {
+            long squared = a.Zip(b, (x, y) => (Value(x) - Value(y)) * (Value(x) - Value(y))).Sum();
+            long dot = a.Zip(b, (x, y) => Value(x) * Value(y)).Sum();
+            Assert.Equal(squared, ByteKernels.SquaredDistance(a, b, signed));
+            Assert.Equal(dot, ByteKernels.Dot(a, b, signed));
+            Assert.Equal(squared, ByteKernels.Sum<Simd128, Vector128<int>>(a, b, signed, difference: true));
+            Assert.Equal(dot, ByteKernels.Sum<Simd128, Vector128<int>>(a, b, signed, difference: false));
+        }
+    }
+
+    [Theory]
+    [InlineData(VectorType.Float32)]
+    [InlineData(VectorType.Float16)]
+    [InlineData(VectorType.UInt8)]
+    [InlineData(VectorType.Int8)]
+    public void Exact_distances_equal_a_double_precision_loop(VectorType type)
+    {
+        foreach (var (metric, length) in Enum.GetValues<Metric>().SelectMany(m => Lengths.Select(l => (m, l))))
+        {
+            var format = new VectorFormat(length, type, metric);
+            int low = type == VectorType.UInt8 ? 1 : -128;
+            float[] Whole() => [.. Enumerable.Range(0, length).Select(_ => (float)(_random.Next(low, low + 254) | 1))];
+            float[] row = Whole();
+            byte[] stored = new byte[format.Bytes];
+            Assert.Null(format.Store(row, stored, new float[length]));
+            Assert.Equal(row, format.Decode(stored));
+
+            // A query need not fit the stored type.
+            foreach (float[] query in new[] { Whole(), [.. Whole().Select(x => (x * 3) + 0.25f)] })
+            {
+                var exact = new ExactQuery(format);
+                exact.Set(query);
+                double size = metric == Metric.Cosine ? 1 : 1e5 * length;
+                Assert.Equal(TestIndex.Distance(metric, query, row), exact.DistanceTo(stored), 1e-5 * size);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(128)]
+    [InlineData(384)]
+    public void Sketch_products_equal_a_scalar_loop(int length)
+    {
+        short[] table = [.. Enumerable.Range(0, 11 * length).Select(_ => (short)_random.Next(-900, 900))];
+        short[] query = table[..length];
+        int Expected(int row) => Enumerable.Range(0, length).Sum(i => query[i] * table[(row * length) + i]);
+        for (int count = 1; count <= 11; count++)
+        {
+            int[] dots = new int[count], rows = [.. Enumerable.Range(0, count).Select(_ => _random.Next(11))];
+            Sketch.Dots(query, table, dots);
+            Assert.Equal(Enumerable.Range(0, count).Select(Expected), dots);
+            Sketch.Dots(query, table, rows, dots);
+            Assert.Equal(rows.Select(Expected), dots);
+            Array.Clear(dots);
+            Sketch.Dots<Simd128, Vector128<int>>(query, table, rows, dots);
+            Assert.Equal(rows.Select(Expected), dots);
+        }
+
+        Assert.ThrowsAny<ArgumentException>(() => Sketch.Dots(query, table, [11], new int[1]));
+        Assert.ThrowsAny<ArgumentException>(() => Sketch.Dots(query, table, [-1], new int[1]));
+    }
+
+    [Theory]
+    [InlineData(128, 1)]
+    [InlineData(128, 2)]
+    [InlineData(128, 3)]
+    [InlineData(640, 1)]
+    [InlineData(640, 2)]
+    [InlineData(640, 3)]
+    public void Code_products_equal_a_scalar_loop_over_the_levels(int length, int bits)
+    {
+        const int Count = 32;
+        var layout = new CodeLayout(length, bits, CodeLayout.LeastBytes(length, bits));
+        byte[][] levels = [.. Enumerable.Range(0, Count).Select(_ => Bytes(length).Select(Level).ToArray())];
+        Array.Fill(levels[3], (byte)layout.MaxLevel);
+        byte[] codes = new byte[Count * layout.Bytes], unpacked = new byte[length];
+        for (int i = 0; i < Count; i++)
+        {
+            layout.Pack(levels[i], codes.AsSpan(i * layout.Bytes));
+            layout.Unpack(codes.AsSpan(i * layout.Bytes), unpacked);
+            Assert.Equal(levels[i], unpacked);
+        }
+
+        byte** addresses = stackalloc byte*[Count];
+        sbyte[][] queries = [[.. Bytes(length).Select(b => (sbyte)b)], [.. Enumerable.Repeat((sbyte)-127, length)]];
+        foreach (sbyte[] query in queries)
+        {
+            int[] dots = new int[Count], portable = new int[Count];
+            fixed (byte* start = codes)
+            fixed (sbyte* values = query)
+            fixed (int* first = dots, second = portable)
+            {
+                for (int i = 0; i < Count; i++)
+                {
+                    addresses[i] = start + (i * layout.Bytes);
+                }
+
+                CodeKernels.Dots(layout, values, addresses, Count, first);
+                CodeKernels.Dots<Simd128, Vector128<int>>(layout, values, addresses, Count, second);
+            }
+
+            int[] expected = [.. levels.Select(code => code.Zip(query, (level, q) => level * q).Sum())];
+            Assert.Equal(expected, dots);
+            Assert.Equal(expected, portable);
+        }
+
+        byte Level(byte b) => (byte)(b & layout.MaxLevel);
+    }
+
+    [Theory]
+    [InlineData(128)]
+    [InlineData(384)]
+    public void A_rotation_keeps_distances_and_spreads_a_single_component(int length)
+    {
+        float[] a = TestIndex.Normal(1, length, 1)[0], b = new float[length];
+        b[5] = 1;
+        double before = TestIndex.Distance(Metric.L2, a, b);
+        var rotation = new Rotation(length, seed: 3);
+        rotation.Apply(a);
+        rotation.Apply(b);
+
+        Assert.Equal(before, TestIndex.Distance(Metric.L2, a, b), before * 1e-5);
+        Assert.InRange(b.Max(Math.Abs), 0, 5 / Math.Sqrt(length));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(1000)]
+    public void The_queue_hands_out_finite_keys_in_order(int count)
+    {
+        float[] keys = [.. Enumerable.Range(0, count).Select(i => i % 7 == 3 ? float.PositiveInfinity : i - 400f)];
+        _random.Shuffle(keys);
+        var queue = new AscendingQueue(count);
+        queue.Reset(keys);
+
+        var popped = Enumerable.Range(0, count + 1).Select(_ => queue.Pop()).TakeWhile(at => at >= 0);
+        Assert.Equal(keys.Where(float.IsFinite).Order(), popped.Select(at => keys[at]).ToArray());
+    }
+
+    [Theory]
+    [InlineData(24)]
+    [InlineData(300)]
+    [InlineData(1000)]
+    public void Estimates_are_unbiased_and_as_good_as_their_errors_say(int dimensions)
+    {
+        using var test = new TestIndex(TestIndex.Clustered(500, dimensions, 1));
+        using var shard = Shard.Open(test.Path);
+        float[] query = TestIndex.Clustered(1, dimensions, 2)[0], point = new float[shard.Parts.Space.Length];
+        DistanceScale scale = shard.Parts.Space.MapQuery(query, point);
+        var estimator = new Estimator(shard.Parts.Codes);
+        estimator.Set(point);
+        int[] nodes = [.. Enumerable.Range(0, 500).Select(shard.Parts.Attributes.NodeOfRow)];
+
+        Estimates estimates = estimator.Estimate(nodes);
+
+        double Truth(int row) => scale.ToSpace(TestIndex.Distance(Metric.L2, query, test.Vectors[row]));
+        double[] z =
+            [.. Enumerable.Range(0, 500).Select(i => (estimates.Distances[i] - Truth(i)) / estimates.Errors[i])];
+        Assert.InRange(z.Average(), -0.3, 0.3);
+        Assert.InRange(Math.Sqrt(z.Average(x => x * x)), 0.6, 1.3);
+        float radius = estimates.Distances[0];
+        Assert.Equal(
+            Enumerable.Range(0, 500).Where(i => estimates.Distances[i] <= radius + (2 * estimates.Errors[i])),
+            estimates.Within(radius, margin: 2).ToArray());
+    }
+
+    private byte[] Bytes(int length)
+    {
+        byte[] bytes = new byte[length];
+        _random.NextBytes(bytes);
+        return bytes;
+    }
+}
