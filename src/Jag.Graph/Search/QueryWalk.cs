@@ -137,7 +137,9 @@ internal sealed class QueryWalk(
     {
         Neighbours += nodes.Length;
         Span<uint> filterDistances = _filterDistances.Take(nodes.Length);
-        uint worst = _filter.MatchesAll ? 0 : Rank.First(beam.Bound);
+
+        // After a scan by evidence the beam holds k matches, or all there are, so no other row has a place in it.
+        uint worst = _filter.MatchesAll || _style.ByEvidence ? 0 : Rank.First(beam.Bound);
         if (!_filter.MatchesAll)
         {
             // The filter distance comes first in the order, so it alone can rule a node out, with no code read.

@@ -44,7 +44,7 @@ internal struct ScanRule(CellTable cells, double selectivity)
         float ratio = (key + 1) / reference;
 
         // From far outside the data all cells look alike, and their order says less.
-        float remoteness = Math.Clamp(reference / (4 * cells.TypicalSpread), 1, 4);
+        float remoteness = Math.Clamp(reference / (2 * cells.TypicalSpread), 1, 4);
         return _work * (ratio * ratio) * (ratio * ratio) / remoteness;
     }
 }

@@ -10,8 +10,7 @@ public sealed class BuildRunTests : IDisposable
 
     private static readonly Schema Schema = new(8, new Field("n", FieldType.Int));
 
-    // So high a degree makes a few thousand rows into several checkpoint entries.
-    private static readonly BuildOptions Wide = new() { Degree = 1_000, Thresholds = [0] };
+    private static readonly BuildOptions Small = new() { Degree = 16 };
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("jag-run");
 
@@ -34,17 +33,17 @@ public sealed class BuildRunTests : IDisposable
     [Fact]
     public void A_cancelled_build_resumes_from_what_is_whole_and_gives_the_same_index()
     {
-        string[] clean = Build(Wide);
+        string[] clean = Build(Small);
         foreach (int cut in new[] { 0, 100 })
         {
-            Interrupt(Wide, afterBatches: 2);
+            Interrupt(Small, afterBatches: 2);
             using (var checkpoint = File.OpenWrite(CheckpointPath))
             {
                 checkpoint.SetLength(checkpoint.Length - cut);
             }
 
             var stages = new List<string>();
-            Assert.Equal(clean, Build(Wide, onProgress: progress => stages.Add(progress.Stage)));
+            Assert.Equal(clean, Build(Small, onProgress: progress => stages.Add(progress.Stage)));
 
             Assert.Equal(
                 cut == 0 ? [Resumed, Resumed, Edges] : [Resumed, Edges, Edges],
@@ -59,22 +58,24 @@ public sealed class BuildRunTests : IDisposable
     [InlineData(1, 1.5)]
     public void Leftovers_of_other_rows_or_options_are_not_reused(int data, double alpha)
     {
-        string[] clean = Build(Wide with { Alpha = alpha }, data);
-        Interrupt(Wide, afterBatches: 1);
+        string[] clean = Build(Small with { Alpha = alpha }, data);
+        Interrupt(Small, afterBatches: 1);
 
         Assert.Equal(
-            clean, Build(Wide with { Alpha = alpha }, data, progress => Assert.NotEqual(Resumed, progress.Stage)));
+            clean, Build(Small with { Alpha = alpha }, data, progress => Assert.NotEqual(Resumed, progress.Stage)));
     }
 
     [Fact]
     public void Too_small_a_budget_is_refused_at_once_and_the_stated_minimum_builds_the_same_index()
     {
-        var options = Wide with { MemoryBytes = 1 << 20, ExpectedRows = 3_000 };
+        // At this degree, the least memory holds the reverse edges of only some of the rows at a time.
+        var roomy = new BuildOptions { Degree = 1_000, Navigate = [], Alpha = 1 };
+        var options = roomy with { MemoryBytes = 1 << 20, ExpectedRows = 5_000 };
         var error = Assert.Throws<ArgumentException>(() => IndexBuilder.Create(IndexPath, Schema, options));
         Assert.Empty(_folder.GetFileSystemInfos());
 
         long minimum = Convert.ToInt64(Regex.Match(error.Message, @"minimum of (\d+)M").Groups[1].Value, 10) << 20;
-        Assert.Equal(Build(Wide, rows: 6_000), Build(options with { MemoryBytes = minimum + (1 << 20) }, rows: 6_000));
+        Assert.Equal(Build(roomy, rows: 5_000), Build(options with { MemoryBytes = minimum }, rows: 5_000));
     }
 
     [Fact]

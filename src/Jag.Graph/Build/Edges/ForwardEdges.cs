@@ -26,7 +26,7 @@ internal sealed class ForwardEdges
         _quotas = [.. graph.Plan.Buckets.Select(bucket => JointRobustPrune.Quota(bucket, Fill))];
         PlaceInBucket = [.. _quotas.SelectMany(quota => Enumerable.Range(0, quota))];
         LinksBack = [.. graph.Plan.Buckets.SelectMany((bucket, i) => Enumerable.Repeat(!bucket.IsMutual, _quotas[i]))];
-        BatchNodes = BatchBytes / sizeof(int) / Slots;
+        BatchNodes = Math.Min(BatchBytes / sizeof(int) / Slots, Math.Max(1024, graph.Nodes.Count / 16));
         _batch = new int[Math.Min(BatchNodes, graph.Nodes.Count) * Slots];
         Compute(run);
     }
