@@ -17,7 +17,13 @@ internal static class Overload
         byte[][] bodies = [.. queries.Take(100).Select(query => (query with { FilterText = "" }).Body("exact"))];
         using var server = await ServerProcess.StartAsync(indexPath, "--deadline", $"{DeadlineSeconds}");
         int connections = 2 * Environment.ProcessorCount;
-        await server.SaturateAsync("search", bodies, connections: 1, seconds: 2);
+
+        // The first searches fault in every page and run unoptimised code, so they may miss the deadline.
+        foreach (byte[] body in bodies.Take(40))
+        {
+            await server.SendAsync("search", body);
+        }
+
         var (capacity, _) = await server.SaturateAsync("search", bodies, connections, seconds: 4);
         Console.WriteLine($"capacity: {capacity:N0} requests a second");
 
