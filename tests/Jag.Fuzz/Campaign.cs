@@ -53,8 +53,10 @@ internal sealed class Campaign(string name, FuzzTarget target, int seed, string 
         catch (Exception fault)
         {
             // The same type from the same place is the same fault.
-            var place = fault.StackTrace?.Split('\n').Where(line => line.Contains(" Jag.", StringComparison.Ordinal));
-            if (_findings.Add($"{fault.GetType()}{fault.InnerException?.TargetSite}{string.Concat(place?.Take(2) ?? [])}"))
+            var cause = fault.GetBaseException();
+            var frames =
+                $"{cause.StackTrace}".Split('\n').Where(line => line.Contains(" Jag.", StringComparison.Ordinal));
+            if (_findings.Add($"{cause.GetType()}{string.Concat(frames.Take(2))}"))
             {
                 Console.WriteLine($"\nFINDING {Rerun}\n  input: {target.Input}\n  {fault}");
             }

@@ -6,7 +6,9 @@ internal abstract class FuzzTarget : IDisposable
     /// <summary>The latest case, for the report of a finding.</summary>
     public string Input { get; protected set; } = "";
 
-    /// <summary>Makes one case and runs it. Returns whether the input was accepted. Any exception is a finding.</summary>
+    /// <summary>
+    /// Makes one case and runs it. Returns whether the input was accepted. Any exception is a finding.
+    /// </summary>
     public abstract bool Run(Random random);
 
     public virtual void Dispose()

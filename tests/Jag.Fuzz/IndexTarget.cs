@@ -17,7 +17,8 @@ internal sealed class IndexTarget : FuzzTarget
         var options = new BuildOptions { Degree = 16, Threads = 1 };
         AddSample(options, SampleIndex.Count, VectorType.Float32);
         AddSample(options with { Metric = Metric.Cosine }, 20, VectorType.Float16);
-        AddSample(options with { Metric = Metric.Dot, Variant = GraphVariant.Weight }, 1000, VectorType.UInt8);
+        options = options with { Metric = Metric.Dot, Variant = GraphVariant.Weight };
+        AddSample(options, SampleIndex.CalibratedCount, VectorType.UInt8);
     }
 
     public override bool Run(Random random)

@@ -1,39 +1,40 @@
 using System.CommandLine;
 using Jag.Fuzz;
+using Jag.Graph.Tests.Format;
 
-var target = new Argument<string>("target") { Description = "What to fuzz." };
-target.AcceptOnlyFromAmong("filter", "index", "vectors");
 var seconds = new Option<double>("--seconds") { Description = "How long to run.", DefaultValueFactory = _ => 10 };
 var seed = new Option<int>("--seed") { Description = "Picks the cases.", DefaultValueFactory = _ => 1 };
 var only = new Option<int?>("--case") { Description = "Run just this case, and keep its files." };
-var command = new RootCommand("Feeds mutated input to Jag's parsers. Exits 1 if anything but a clear refusal comes of it.")
+var path = new Argument<string>("path");
+var sample = new Command("sample", "Write the sample index, undamaged.") { path };
+sample.SetAction(parsed => SampleIndex.Build(parsed.GetRequiredValue(path), count: SampleIndex.CalibratedCount));
+
+var root = new RootCommand("Feeds mutated input to Jag's parsers. Exits 1 on anything but an answer or a refusal.")
 {
-    target, seconds, seed, only,
+    Fuzz("filter", "Fuzz filters.", folder => new FilterTarget(folder)),
+    Fuzz("index", "Fuzz index files.", folder => new IndexTarget(folder)),
+    Fuzz("vectors", "Fuzz files of vectors, tags and answers.", folder => new VectorsTarget(folder)),
+    sample,
 };
+return root.Parse(args).Invoke();
 
-command.SetAction(parsed =>
+Command Fuzz(string name, string description, Func<string, FuzzTarget> create)
 {
-    var folder = Directory.CreateTempSubdirectory("jag-fuzz-").FullName;
-    var name = parsed.GetRequiredValue(target);
-    int findings;
-    using (FuzzTarget fuzzed = name switch
+    var command = new Command(name, description) { seconds, seed, only };
+    command.SetAction(parsed =>
     {
-        "filter" => new FilterTarget(folder),
-        "index" => new IndexTarget(folder),
-        _ => new VectorsTarget(folder),
-    })
-    {
-        var campaign = new Campaign(name, fuzzed, parsed.GetValue(seed), folder);
-        findings = parsed.GetValue(only) is { } number
-            ? campaign.Run(number, number + 1, TimeSpan.MaxValue)
-            : campaign.Run(0, int.MaxValue, TimeSpan.FromSeconds(parsed.GetValue(seconds)));
-    }
+        var folder = Directory.CreateTempSubdirectory("jag-fuzz-").FullName;
+        using var target = create(folder);
+        var campaign = new Campaign(name, target, parsed.GetValue(seed), folder);
+        if (parsed.GetValue(only) is { } number)
+        {
+            return campaign.Run(number, number + 1, TimeSpan.MaxValue);
+        }
 
-    if (parsed.GetValue(only) is null)
-    {
+        var findings = campaign.Run(0, int.MaxValue, TimeSpan.FromSeconds(parsed.GetValue(seconds)));
+        target.Dispose();
         Directory.Delete(folder, recursive: true);
-    }
-
-    return findings == 0 ? 0 : 1;
-});
-return command.Parse(args).Invoke();
+        return Math.Min(findings, 1);
+    });
+    return command;
+}

@@ -27,7 +27,10 @@ internal sealed class VectorsTarget(string folder) : FuzzTarget
     ];
 
     private static readonly byte[][] Insertions =
-        [Ints(0), Ints(-1), Ints(int.MaxValue), .. "( ) , ' [ ] { } \n L True 'shape': <c8 <U4 NaN".Split(' ').Select(Encoding.ASCII.GetBytes)];
+    [
+        Ints(0), Ints(-1), Ints(int.MaxValue),
+        .. "( ) , ' [ ] { } \n L True 'shape': <c8 <U4 NaN".Split(' ').Select(Encoding.ASCII.GetBytes),
+    ];
 
     public override bool Run(Random random)
     {
@@ -86,25 +89,29 @@ internal sealed class VectorsTarget(string folder) : FuzzTarget
     {
         for (var changes = random.Next(1, 4); changes > 0; changes--)
         {
-            switch (random.Next(4))
+            var kind = random.Next(4);
+            if (kind < 2)
             {
-                case 0:
-                    bytes = random.Splice(bytes, Insertions);
-                    break;
-                case 1:
-                    // Text that grows would otherwise only ever shift the data.
-                    var replaced = random.ReplaceNumber(bytes);
-                    var padding = replaced.AsSpan().IndexOf("                    "u8);
-                    var growth = padding < 0 ? 0 : Math.Max(0, replaced.Length - bytes.Length);
-                    bytes = [.. replaced.AsSpan(0, Math.Max(padding, 0)), .. replaced.AsSpan(Math.Max(padding, 0) + growth)];
-                    break;
-                default:
-                    random.Overwrite(bytes);
-                    break;
+                random.Overwrite(bytes);
+            }
+            else
+            {
+                bytes = kind == 2 ? random.Splice(bytes, Insertions) : ReplaceNumberInPlace(random, bytes);
             }
         }
 
         return bytes;
+    }
+
+    /// <summary>
+    /// Takes a longer number's room from a text header's padding, so that the data stays where it is.
+    /// </summary>
+    private static byte[] ReplaceNumberInPlace(Random random, byte[] bytes)
+    {
+        var replaced = random.ReplaceNumber(bytes);
+        var padding = replaced.AsSpan().IndexOf("                    "u8);
+        var growth = replaced.Length - bytes.Length;
+        return padding < 0 || growth < 0 ? replaced : [.. replaced[..padding], .. replaced[(padding + growth)..]];
     }
 
     private static byte[] Zip(Random random, byte[] bytes)
@@ -120,12 +127,14 @@ internal sealed class VectorsTarget(string folder) : FuzzTarget
 
     private static byte[] Ints(params int[] values) => [.. values.SelectMany(BitConverter.GetBytes)];
 
-    private static byte[] Floats(int count) => [.. Enumerable.Range(1, count).SelectMany(i => BitConverter.GetBytes(i / 4f))];
+    private static byte[] Floats(int count) =>
+        [.. Enumerable.Range(1, count).SelectMany(i => BitConverter.GetBytes(i / 4f))];
 
     private static byte[] Npy(byte version, string type, string isFortran, string shape, byte[] values)
     {
         var lengthBytes = version == 1 ? 2 : 4;
-        var header = $"{{'descr': '{type}', 'fortran_order': {isFortran}, 'shape': ({shape}), }}".PadRight(119 - lengthBytes) + "\n";
-        return [0x93, .. "NUMPY"u8, version, 0, .. Ints(header.Length)[..lengthBytes], .. Encoding.ASCII.GetBytes(header), .. values];
+        var dictionary = $"{{'descr': '{type}', 'fortran_order': {isFortran}, 'shape': ({shape}), }}";
+        var header = Encoding.ASCII.GetBytes(dictionary.PadRight(119 - lengthBytes) + "\n");
+        return [0x93, .. "NUMPY"u8, version, 0, .. Ints(header.Length)[..lengthBytes], .. header, .. values];
     }
 }

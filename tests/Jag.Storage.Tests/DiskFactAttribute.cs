@@ -13,7 +13,7 @@ public sealed class DiskFactAttribute : FactAttribute
     /// <summary>How many pages this thread has made the disk read.</summary>
     public static long PagesRead =>
         long.Parse(
-            File.ReadLines(Counters).First(line => line.StartsWith("read_bytes", StringComparison.Ordinal)).Split(' ')[1],
+            File.ReadLines(Counters).Select(line => line.Split(": ")).First(pair => pair[0] == "read_bytes")[1],
             CultureInfo.InvariantCulture) / 4096;
 
     private static string Counters => "/proc/thread-self/io";

@@ -43,7 +43,7 @@ internal ref struct PackedBlock : IDisposable
     public static bool TryUnpack(ReadOnlySpan<byte> packed, Span<byte> buffer, out PackedBlock block)
     {
         block = default;
-        if (!Varint.TryRead(ref packed, out var length) || length > MaxBytes || length > (ulong)packed.Length * MaxRatio)
+        if (!Varint.TryRead(ref packed, out var length) || length > Math.Min(MaxBytes, (ulong)packed.Length * MaxRatio))
         {
             return false;
         }

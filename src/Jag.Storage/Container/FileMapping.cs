@@ -4,7 +4,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Jag.Storage;
 
-/// <summary>A whole file, mapped read-only, in which a touch reads one page from disk unless more is asked for.</summary>
+/// <summary>
+/// A whole file, mapped read-only, in which a touch reads one page from disk unless more is asked for.
+/// </summary>
 internal sealed unsafe class FileMapping : IDisposable
 {
     /// <summary>Linux shortens longer advice to the disk's read-ahead setting, of which this is the default.</summary>

@@ -4,7 +4,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Jag.Storage;
 
-/// <summary>An immutable file of named, checksummed sections, mapped read-only. Safe for any number of threads.</summary>
+/// <summary>
+/// An immutable file of named, checksummed sections, mapped read-only. Safe for any number of threads.
+/// </summary>
 internal sealed unsafe class IndexFile : IDisposable
 {
     /// <summary>How much is checked at open, smallest sections first: about a millisecond's worth.</summary>
@@ -91,7 +93,9 @@ internal sealed unsafe class IndexFile : IDisposable
     public Lease Enter() =>
         _leases.TryEnter(out var lease) ? lease : throw new ObjectDisposedException(Path, "The index is closed.");
 
-    /// <summary>Checks every byte of the file as it is now, padding too. Reports bytes done, and bytes in all.</summary>
+    /// <summary>
+    /// Checks every byte of the file as it is now, padding too. Reports bytes done, and bytes in all.
+    /// </summary>
     public void VerifyChecksums(Action<long, long>? progress, CancellationToken cancellation)
     {
         using var lease = Enter();
@@ -205,9 +209,9 @@ internal sealed unsafe class IndexFile : IDisposable
     private static int ReadFully(SafeFileHandle handle, Span<byte> buffer, long offsetBytes)
     {
         var total = 0;
-        while (total < buffer.Length && RandomAccess.Read(handle, buffer[total..], offsetBytes + total) is > 0 and var read)
+        for (var read = -1; read != 0 && total < buffer.Length; total += read)
         {
-            total += read;
+            read = RandomAccess.Read(handle, buffer[total..], offsetBytes + total);
         }
 
         return total;

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Jag.Storage;
 
-/// <summary>Writes an <see cref="IndexFile"/>, one section after another. Nothing appears until it is published.</summary>
+/// <summary>
+/// Writes an <see cref="IndexFile"/>, one section after another. Nothing appears until it is published.
+/// </summary>
 internal sealed class IndexFileWriter : IDisposable
 {
     /// <summary>From this size on, up to 2 MiB of padding keeps node pages out of other sections' huge pages.</summary>

@@ -21,5 +21,6 @@ internal readonly record struct NodeLayout(int VectorBytes, int Degree)
         return (long)group * PagesPerRecord * Page.Bytes + slot * RecordBytes;
     }
 
-    public long SectionBytes(int count) => ((long)count + RecordsPerPage - 1) / RecordsPerPage * PagesPerRecord * Page.Bytes;
+    public long SectionBytes(int count) =>
+        ((long)count + RecordsPerPage - 1) / RecordsPerPage * PagesPerRecord * Page.Bytes;
 }

@@ -26,7 +26,8 @@ internal sealed unsafe class NodePages
         Section = file[SectionName];
         if (count < 0 || layout.VectorBytes is < 0 or > 1 << 24 || layout.Degree is < 0 or > 1 << 20)
         {
-            throw Section.Damaged($"it cannot hold {count} nodes of {layout.VectorBytes} bytes and degree {layout.Degree}.");
+            throw Section.Damaged(
+                $"it cannot hold {count} nodes of {layout.VectorBytes} bytes and degree {layout.Degree}.");
         }
 
         // Every record of a node below the count is in bounds from here on.

@@ -7,8 +7,8 @@ namespace Jag.Storage;
 /// <summary>Reads node pages for one searcher, in the way that suits where they are. Not thread-safe.</summary>
 /// <remarks>
 /// While pages prove to be in memory, it reads the mapping and makes no system call. Once a read has waited for the
-/// disk, it asks the kernel for each batch at once, and on Linux copies pages out of the file cache: mapping a page that
-/// will soon be evicted costs several times as much. It tells the two states apart by timing its reads.
+/// disk, it asks the kernel for each batch at once, and on Linux copies pages out of the file cache: mapping a page
+/// that will soon be evicted costs several times as much. It tells the two states apart by timing its reads.
 /// </remarks>
 internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
 {

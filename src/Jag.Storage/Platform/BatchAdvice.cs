@@ -12,7 +12,9 @@ internal static unsafe class BatchAdvice
     private const int PidfdOpen = 434;
     private const int ProcessMadvise = 440;
 
-    /// <summary>A descriptor of this process, kept for its lifetime, or -1. Ranges must start on system pages.</summary>
+    /// <summary>
+    /// A descriptor of this process, kept for its lifetime, or -1. Ranges must start on system pages.
+    /// </summary>
     private static long _process = OperatingSystem.IsLinux() && Environment.SystemPageSize == Page.Bytes
         ? Libc.SystemCall(PidfdOpen, Environment.ProcessId, 0, 0, 0, 0)
         : -1;

@@ -45,7 +45,9 @@ internal static class Disk
         }
     }
 
-    /// <summary>Grows a file by zeros that have their space, so that writing to a mapping of them cannot fail.</summary>
+    /// <summary>
+    /// Grows a file by zeros that have their space, so that writing to a mapping of them cannot fail.
+    /// </summary>
     public static void Grow(SafeFileHandle file, string path, long fromBytes, long toBytes)
     {
         if (OperatingSystem.IsWindows())

@@ -30,7 +30,9 @@ internal sealed class FasterStore : IDisposable
     private readonly FasterKV<long, Value> _store;
     private readonly ConcurrentBag<Session> _sessions = [];
 
-    /// <summary>Loads the hash index into private memory: 9 to 18 bytes for each key, and 8 MiB of FASTER's own.</summary>
+    /// <summary>
+    /// Loads the hash index into private memory: 9 to 18 bytes for each key, and 8 MiB of FASTER's own.
+    /// </summary>
     public FasterStore(IndexFile file, int keyCount)
     {
         _log = file[LogName];
@@ -113,7 +115,9 @@ internal sealed class FasterStore : IDisposable
         variableLengthStructSettings: new() { valueLength = new ValueLength() },
         concurrencyControlMode: ConcurrencyControlMode.None);
 
-    /// <summary>Each key's entry must hold its tag and an address in the log, and every other word must be zero.</summary>
+    /// <summary>
+    /// Each key's entry must hold its tag and an address in the log, and every other word must be zero.
+    /// </summary>
     private void CheckIndex(Section index, int keyCount)
     {
         const int AddressBits = 48;

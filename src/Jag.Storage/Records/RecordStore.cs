@@ -4,9 +4,9 @@ using System.Collections.Concurrent;
 namespace Jag.Storage.Records;
 
 /// <summary>
-/// The bytes of a record for each row. FASTER holds them in compressed blocks of neighbouring rows, since a key for each
-/// row would cost more than 40 bytes on disk and 11 of private memory. It opens nothing until it is first read. Safe for
-/// any number of threads.
+/// The bytes of a record for each row. FASTER holds them in compressed blocks of neighbouring rows, since a key for
+/// each row would cost more than 40 bytes on disk and 11 of private memory. It opens nothing until it is first read.
+/// Safe for any number of threads.
 /// </summary>
 internal sealed class RecordStore : IDisposable
 {
@@ -28,7 +28,9 @@ internal sealed class RecordStore : IDisposable
         _leases = new LeaseCounter(_opened);
     }
 
-    /// <summary>Gives a row's record to <paramref name="decode"/>. Rows read in order share their block's cost.</summary>
+    /// <summary>
+    /// Gives a row's record to <paramref name="decode"/>. Rows read in order share their block's cost.
+    /// </summary>
     public TResult Read<TState, TResult>(int row, TState state, Func<ReadOnlySpan<byte>, TState, TResult> decode)
     {
         ObjectDisposedException.ThrowIf(!_leases.TryEnter(out var entered), this);
@@ -65,7 +67,8 @@ internal sealed class RecordStore : IDisposable
         return low;
     }
 
-    private static int ValueCount(Section firstRows) => (int)Math.Min(firstRows.LengthBytes / sizeof(int), int.MaxValue);
+    private static int ValueCount(Section firstRows) =>
+        (int)Math.Min(firstRows.LengthBytes / sizeof(int), int.MaxValue);
 
     private void Load(int row, Cursor cursor)
     {

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Jag.Storage.Records;
 
-/// <summary>Gathers a record for each row into compressed blocks, and writes them as a <see cref="RecordStore"/>.</summary>
+/// <summary>
+/// Gathers a record for each row into compressed blocks, and writes them as a <see cref="RecordStore"/>.
+/// </summary>
 internal sealed class RecordStoreWriter : IDisposable
 {
     public const int BlockRows = 32;
@@ -13,7 +15,9 @@ internal sealed class RecordStoreWriter : IDisposable
     private readonly ArrayBufferWriter<byte> _block = new();
     private readonly ArrayBufferWriter<byte> _packed = new();
 
-    /// <summary>The blocks, cut into FASTER's values, each after its length. FASTER must be told their number first.</summary>
+    /// <summary>
+    /// The blocks, cut into FASTER's values, each after its length. FASTER must be told their number first.
+    /// </summary>
     private readonly ScratchArray<byte> _values;
 
     /// <summary>For each value, the first row of its block.</summary>

@@ -8,7 +8,8 @@ namespace Jag.Storage.Records;
 /// The one checkpoint of a store that never changes. FASTER's description of it follows from two numbers, so it is made
 /// up when FASTER asks and is not stored: a file then holds no random token, and no text for FASTER to trust.
 /// </summary>
-internal sealed class SectionCheckpoint(SectionDevice indexDevice, long bucketCount, long tailAddress) : ICheckpointManager
+internal sealed class SectionCheckpoint(SectionDevice indexDevice, long bucketCount, long tailAddress)
+    : ICheckpointManager
 {
     public static readonly Guid Token = new(1, 0, 0, new byte[8]);
 
@@ -16,7 +17,9 @@ internal sealed class SectionCheckpoint(SectionDevice indexDevice, long bucketCo
 
     public IDevice GetIndexDevice(Guid indexToken) => IndexDevice;
 
-    /// <summary>The lines of FASTER's <c>IndexRecoveryInfo</c>, version 1, for an index without overflow buckets.</summary>
+    /// <summary>
+    /// The lines of FASTER's <c>IndexRecoveryInfo</c>, version 1, for an index without overflow buckets.
+    /// </summary>
     public byte[] GetIndexCheckpointMetadata(Guid indexToken)
     {
         var indexBytes = bucketCount * 64;
@@ -27,7 +30,7 @@ internal sealed class SectionCheckpoint(SectionDevice indexDevice, long bucketCo
     }
 
     /// <summary>The lines of FASTER's <c>HybridLogRecoveryInfo</c>, version 5, for a log that is all on disk.</summary>
-    public byte[] GetLogCheckpointMetadata(Guid logToken, DeltaLog deltaLog, bool scanDelta = false, long recoverTo = -1)
+    public byte[] GetLogCheckpointMetadata(Guid logToken, DeltaLog deltaLog, bool scanDelta, long recoverTo)
     {
         const long BeginAddress = 64;
         var checksum = tailAddress ^ BeginAddress;
@@ -56,7 +59,9 @@ internal sealed class SectionCheckpoint(SectionDevice indexDevice, long bucketCo
 
     public void CommitLogCheckpoint(Guid logToken, byte[] commitMetadata) { }
 
-    public void CommitLogIncrementalCheckpoint(Guid logToken, long version, byte[] commitMetadata, DeltaLog deltaLog) { }
+    public void CommitLogIncrementalCheckpoint(Guid logToken, long version, byte[] commitMetadata, DeltaLog deltaLog)
+    {
+    }
 
     public void CheckpointVersionShift(long oldVersion, long newVersion) { }
 

@@ -25,7 +25,8 @@ internal sealed unsafe class SectionDevice : StorageDeviceBase
     public static SectionDevice Reading(Section source) => new(source, null, 0);
 
     /// <summary>A device that is written in order, and that drops what starts at or past a limit.</summary>
-    public static SectionDevice Writing(SectionWriter target, long maxBytes = long.MaxValue) => new(null, target, maxBytes);
+    public static SectionDevice Writing(SectionWriter target, long maxBytes = long.MaxValue) =>
+        new(null, target, maxBytes);
 
     /// <summary>Raises, once, the failure of any read that this thread has made.</summary>
     public static void ThrowIfFailed()

@@ -107,7 +107,7 @@ internal sealed class StringTable
                 previous = current;
             }
 
-            lastOfBlock = rest.IsEmpty ? previous.ToArray() : throw _section.Damaged($"block {blockNumber} is too long.");
+            lastOfBlock = rest.IsEmpty ? previous.ToArray() : throw _section.Damaged("a block is too long.");
         }
     }
 

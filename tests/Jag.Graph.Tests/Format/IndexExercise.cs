@@ -8,7 +8,8 @@ internal sealed class IndexExercise
 {
     private const int K = 5;
 
-    private static readonly Filter?[] Filters = [null, .. SampleIndex.Filters.Select(filter => Filter.Parse(filter.Text))];
+    private static readonly Filter?[] Filters =
+        [null, .. SampleIndex.Filters.Select(filter => Filter.Parse(filter.Text))];
 
     private static readonly SearchOptions[] Options =
     [
@@ -64,8 +65,9 @@ internal sealed class IndexExercise
     private static string Describe(SearchResult result) =>
         string.Join(' ', result.Hits.Select(hit => $"{hit.Row}:{hit.Id}:{hit.Distance}:{Describe(hit.Fields)}"));
 
-    private static string Describe(IndexRecord? record) =>
-        record is null ? "" : $"{record.Row}:{record.Id}:{string.Join(',', record.Vector.ToArray())}:{Describe(record.Fields)}";
+    private static string Describe(IndexRecord? record) => record is null
+        ? ""
+        : $"{record.Row}:{record.Id}:{string.Join(',', record.Vector.ToArray())}:{Describe(record.Fields)}";
 
     private static string Describe(IReadOnlyDictionary<string, FieldValue>? fields) =>
         fields is null ? "" : string.Join(',', fields.Values);

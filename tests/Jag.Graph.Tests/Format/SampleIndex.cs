@@ -11,6 +11,9 @@ internal static class SampleIndex
     public const int Count = 300;
     public const int Dimensions = 8;
 
+    /// <summary>Enough rows for the builder to calibrate its budgets.</summary>
+    public const int CalibratedCount = 2100;
+
     public static Schema Schema { get; } = new(
         Dimensions,
         new Field("stock", FieldType.Int),
@@ -40,7 +43,10 @@ internal static class SampleIndex
 
     /// <summary>Whole numbers, so that every vector type holds them and every squared distance is exact.</summary>
     public static float[] Vector(int row) =>
-        [.. Enumerable.Range(0, Dimensions).Select(i => 1 + (((row + 1) * (row + (31 * i) + 7) * ((2 * i) + 3)) % 1009 % 100f))];
+    [
+        .. Enumerable.Range(0, Dimensions)
+            .Select(i => 1 + ((row + 1) * (row + (31 * i) + 7) * ((2 * i) + 3) % 10007 % 100f)),
+    ];
 
     public static FieldValue[] Values(int row) =>
     [
@@ -67,11 +73,12 @@ internal static class SampleIndex
     }
 
     /// <summary>The rows nearest to a query by squared distance, found by trying them all.</summary>
-    public static (long Row, double Distance)[] Nearest(float[] query, int k, Func<int, bool> matches) =>
+    public static (long Row, double Distance)[] Nearest(
+        float[] query, int k, Func<int, bool> matches, int count = Count) =>
     [
-        .. Enumerable.Range(0, Count)
+        .. Enumerable.Range(0, count)
             .Where(matches)
-            .Select(row => (Row: (long)row, Distance: Vector(row).Zip(query, (a, b) => (double)(a - b) * (a - b)).Sum()))
+            .Select(row => (Row: (long)row, Distance: Vector(row).Zip(query, (a, b) => Math.Pow(a - b, 2)).Sum()))
             .OrderBy(hit => hit.Distance)
             .Take(k),
     ];

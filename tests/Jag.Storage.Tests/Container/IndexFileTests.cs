@@ -22,7 +22,8 @@ public sealed class IndexFileTests : TestFolder
         for (var i = 0; i < lengths.Length; i++)
         {
             var section = file[$"s{i}"];
-            Assert.Equal(((SectionUse)(i % 3), lengths[i], 0), (section.Use, section.LengthBytes, section.OffsetBytes % 4096));
+            Assert.Equal(
+                ((SectionUse)(i % 3), lengths[i], 0), (section.Use, section.LengthBytes, section.OffsetBytes % 4096));
             Assert.True(section.Read<byte>(0, lengths[i]).SequenceEqual(RandomBytes(lengths[i], seed: i)));
             Assert.True(section.OffsetBytes + section.LengthBytes + 64 <= file.LengthBytes);
         }
@@ -61,7 +62,8 @@ public sealed class IndexFileTests : TestFolder
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(8), 7);
         File.WriteAllBytes(FilePath, bytes);
 
-        Assert.Contains("format version 7", Assert.Throws<IndexFormatException>(() => IndexFile.Open(FilePath)).Message);
+        Assert.Contains(
+            "format version 7", Assert.Throws<IndexFormatException>(() => IndexFile.Open(FilePath)).Message);
     }
 
     [Fact]

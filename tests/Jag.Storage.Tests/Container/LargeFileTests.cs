@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Jag.Storage.Tests.Container;
 
-/// <summary>Offsets past what an <see cref="int"/> and a <see cref="uint"/> hold, in a file that is mostly holes.</summary>
+/// <summary>
+/// Offsets past what an <see cref="int"/> and a <see cref="uint"/> hold, in a file that is mostly holes.
+/// </summary>
 public sealed class LargeFileTests : TestFolder
 {
     private const int Count = 150_000;

@@ -29,7 +29,8 @@ public sealed class NodePagesTests : TestFolder
             var record = reader.Read(node);
             Assert.True(record.Vector.SequenceEqual(RandomBytes(vectorBytes, node)));
             Assert.Equal(Count - 1 - node, record.Row);
-            Assert.Equal(Neighbours(node).Concat(Enumerable.Repeat(-1, degree)).Take(degree), record.Neighbours.ToArray());
+            Assert.Equal(
+                Neighbours(node).Concat(Enumerable.Repeat(-1, degree)).Take(degree), record.Neighbours.ToArray());
             Assert.True(layout.OffsetBytes(node) % 4096 + layout.RecordBytes <= pages * 4096);
         }
 

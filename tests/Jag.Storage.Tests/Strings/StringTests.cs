@@ -54,7 +54,9 @@ public sealed class StringTests : TestFolder
         Assert.InRange(file["words"].LengthBytes, 1, 1_000 * 35 / 3);
     }
 
-    /// <summary>Many repeats, prefixes of each other, zero bytes and long shared starts, all in byte order too.</summary>
+    /// <summary>
+    /// Many repeats, prefixes of each other, zero bytes and long shared starts, all in byte order too.
+    /// </summary>
     private static IEnumerable<string> Strings(int count)
     {
         var random = new Random(3);

@@ -8,7 +8,9 @@ using Jag.Storage;
 
 namespace Jag.Attributes.Records;
 
-/// <summary>A row's values as bytes: a bit for each field that has one, then those values, in the schema's order.</summary>
+/// <summary>
+/// A row's values as bytes: a bit for each field that has one, then those values, in the schema's order.
+/// </summary>
 internal static class RecordCodec
 {
     /// <summary>Ties a record to its row's id, which is stored elsewhere.</summary>
@@ -106,9 +108,9 @@ internal static class RecordCodec
             case FieldType.Int or FieldType.Timestamp when Varint.TryRead(ref rest, out var zigzag):
                 var number = (long)(zigzag >> 1) ^ -(long)(zigzag & 1);
                 return type == FieldType.Int ? number : FieldValue.FromUnixNanoseconds(number);
-            case FieldType.Float when BinaryPrimitives.TryReadDoubleLittleEndian(rest, out var real) && double.IsFinite(real):
+            case FieldType.Float when BinaryPrimitives.TryReadDoubleLittleEndian(rest, out var real):
                 rest = rest[sizeof(double)..];
-                return real;
+                return double.IsFinite(real) ? real : FieldValue.Null;
             case FieldType.Bool when Varint.TryRead(ref rest, out var bit) && bit <= 1:
                 return bit == 1;
             case FieldType.Keyword when TryReadText(ref rest, out var keyword):

@@ -4,7 +4,9 @@ using Jag.Storage.Records;
 
 namespace Jag.Attributes.Records;
 
-/// <summary>Reads rows' values from the record store, which it opens on first use. Safe for any number of threads.</summary>
+/// <summary>
+/// Reads rows' values from the record store, which it opens on first use. Safe for any number of threads.
+/// </summary>
 internal sealed class RecordReader(IndexFile file, Schema schema, int count) : IDisposable
 {
     private readonly RecordStore _store = new(file, count);
@@ -15,7 +17,8 @@ internal sealed class RecordReader(IndexFile file, Schema schema, int count) : I
     /// <param name="node">The node that the record names.</param>
     public FieldValue[] Read(int row, string id, out int node)
     {
-        (var values, node) = _store.Read(row, (Reader: this, id), static (bytes, state) => state.Reader.Decode(bytes, state.id));
+        (var values, node) = _store.Read(
+            row, (Reader: this, id), static (bytes, state) => state.Reader.Decode(bytes, state.id));
         return values ?? throw _store.Damaged($"the record of row {row} cannot be decoded, or is another row's.");
     }
 

@@ -73,7 +73,10 @@ internal sealed class RecordSpool(Schema schema, string folder) : IDisposable
             position += sizeof(int) + length;
         }
 
-        store.Write(file, (done, all) => progress?.Invoke((rows + rows * done / Math.Max(all, 1)) / 2, rows), cancellation);
+        store.Write(file, ReportSecondHalf, cancellation);
+
+        void ReportSecondHalf(long done, long all) =>
+            progress?.Invoke((rows + (rows * done / Math.Max(all, 1))) / 2, rows);
     }
 
     public void Dispose() => _spool.Dispose();

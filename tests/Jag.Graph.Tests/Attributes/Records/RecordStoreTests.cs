@@ -7,7 +7,7 @@ namespace Jag.Graph.Tests.Attributes.Records;
 public sealed class RecordStoreTests : IDisposable
 {
     private static readonly Schema EveryType = new(
-        1, Enum.GetValues<FieldType>().Concat([FieldType.Int, FieldType.Keyword]).Select((type, i) => new Field($"f{i}", type)));
+        1, Enumerable.Range(0, 9).Select(i => new Field($"f{i}", (FieldType)(i % 7))));
 
     private static readonly Schema OneText = new(1, new Field("text", FieldType.Stored));
 
@@ -123,7 +123,9 @@ public sealed class RecordStoreTests : IDisposable
     private static FieldValue[][] Rows(int count)
     {
         var random = new Random(count);
-        return [.. Enumerable.Range(0, count).Select(_ => EveryType.Fields.Select(field => Value(field.Type)).ToArray())];
+        return [.. Enumerable.Range(0, count).Select(_ => Row())];
+
+        FieldValue[] Row() => [.. EveryType.Fields.Select(field => Value(field.Type))];
 
         FieldValue Value(FieldType type) => random.Next(5) == 0 ? FieldValue.Null : type switch
         {
