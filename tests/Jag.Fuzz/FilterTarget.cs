@@ -68,8 +68,8 @@ internal sealed class FilterTarget : FuzzTarget
         foreach (var plan in Plans)
         {
             var hits = _index.Search(SampleIndex.Vector(random.Next(1000)), K, filter, plan).Hits;
-            Require(
-                hits.Count == Math.Min(K, count) && hits.All(hit => matches.Contains(hit.Row)), $"{plan.Plan} is wrong.");
+            Require(hits.Count == Math.Min(K, count), $"The {plan.Plan} plan gave {hits.Count} hits.");
+            Require(hits.All(hit => matches.Contains(hit.Row)), $"A hit of the {plan.Plan} plan does not match.");
         }
 
         return true;

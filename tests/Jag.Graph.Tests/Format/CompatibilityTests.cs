@@ -26,8 +26,8 @@ public sealed class CompatibilityTests : IDisposable
             var record = _index.Get(SampleIndex.Id(row))!;
             Assert.Equal(row, record.Row);
             Assert.Equal(SampleIndex.Vector(row), record.Vector.ToArray());
-            Assert.Equal(
-                SampleIndex.Values(row), _index.Schema.Fields.Select(field => record.Fields.GetValueOrDefault(field.Name)));
+            var values = _index.Schema.Fields.Select(field => record.Fields.GetValueOrDefault(field.Name));
+            Assert.Equal(SampleIndex.Values(row), values);
         }
     }
 
