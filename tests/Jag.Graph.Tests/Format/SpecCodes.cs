@@ -35,7 +35,7 @@ internal sealed class SpecCodes(IndexImage file, SpecReader index)
     public (double[] Levels, float Offset, int Cell, float Step) Code(int node)
     {
         var (bits, levelBytes) = (index.CodeBits, Length * index.CodeBits / 8);
-        var code = file["codes"].Slice(node * (levelBytes + 8), levelBytes + 8).ToArray();
+        var code = file["codes"].Slice(node * index.CodeBytes, index.CodeBytes).ToArray();
         var step = BitConverter.Int32BitsToSingle(BitConverter.ToUInt16(code, levelBytes + 6) << 16);
         double[] levels =
             [.. Enumerable.Range(0, Length).Select(component => Level(component) - (((1 << bits) - 1) / 2.0))];

@@ -19,9 +19,9 @@ internal sealed class SpecReader
     {
         _file = file;
         using var index = new SpecCursor(file["index"]);
-        var numbers = SpecCursor.Repeat(9, index.ReadInt32);
+        var numbers = SpecCursor.Repeat(10, index.ReadInt32);
         (Count, Dimensions, VectorType, Metric) = (numbers[0], numbers[1], numbers[2], numbers[3]);
-        (CodeBits, Degree, Entry, Seed) = (numbers[4], numbers[5], numbers[6], numbers[8]);
+        (CodeBits, CodeBytes, Degree, Entry, Seed) = (numbers[4], numbers[5], numbers[6], numbers[7], numbers[9]);
         (Scale, Radius) = (index.ReadSingle(), index.ReadSingle());
         Origin = SpecCursor.Repeat(Dimensions + (Metric == 2 ? 1 : 0), index.ReadSingle);
         Fields = index.ReadList(() => (index.ReadLongString(), index.ReadInt32()));
@@ -41,6 +41,8 @@ internal sealed class SpecReader
     public int Metric { get; }
 
     public int CodeBits { get; }
+
+    public int CodeBytes { get; }
 
     public int Degree { get; }
 
