@@ -13,6 +13,7 @@ namespace Jag.VectorData;
 /// <typeparam name="TKey">String, int, long, ulong or Guid; object for dynamic records.</typeparam>
 /// <typeparam name="TRecord">An attributed or defined class, or <c>Dictionary&lt;string, object?&gt;</c>.</typeparam>
 [SuppressMessage("Naming", "CA1711", Justification = "The abstraction calls it a collection.")]
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The abstraction sets these overloads.")]
 public sealed class JagCollection<TKey, TRecord> : VectorStoreCollection<TKey, TRecord>
     where TKey : notnull
     where TRecord : class
