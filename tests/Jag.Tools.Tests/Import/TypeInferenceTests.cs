@@ -151,8 +151,8 @@ public sealed class TypeInferenceTests : ImportTest
         Column(Declaring("x", FieldType.Int), "007", "3.0").AssertColumn("x", FieldType.Int, 7, 3);
         Column(Declaring("x", FieldType.Keyword), "1.50", "2").AssertColumn("x", FieldType.Keyword, "1.50", "2");
         Column(Declaring("x", FieldType.Bool), "1", "no").AssertColumn("x", FieldType.Bool, true, false);
-        Column(Declaring("x", FieldType.Tags), "a | b", "5")
-            .AssertColumn("x", FieldType.Tags, Tags("a", "b"), Tags("5"));
+        Column(Declaring("x", FieldType.Tags), "a | b", "5", "[c, d]")
+            .AssertColumn("x", FieldType.Tags, Tags("a", "b"), Tags("5"), Tags("c", "d"));
         JsonColumn(Declaring("x", FieldType.Float), "\"1.5\"", "2").AssertColumn("x", FieldType.Float, 1.5, 2.0);
         Assert.Equal(["y"], Column(Declaring("x", null), "1").Names);
     }

@@ -37,6 +37,9 @@ internal sealed class ParquetNode
 
     public FieldType? NativeType => IsList || IsRepeated ? FieldType.Tags : Leaves[0].NativeType;
 
+    /// <summary>Whether this is a list of numbers, with no other list or column within it.</summary>
+    public bool IsPlainList => NativeType == FieldType.Tags && Leaves is [{ IsListOfNumbers: true }];
+
     private bool IsRepeated => _element.RepetitionType == FieldRepetitionType.REPEATED;
 
     private bool IsList => (_element.ConvertedType == ConvertedType.LIST || _element.LogicalType?.LIST is not null)

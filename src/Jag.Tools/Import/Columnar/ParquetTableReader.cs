@@ -49,6 +49,12 @@ internal sealed class ParquetTableReader : TableReader
 
     public override long? Rows => Guard(() => _reader.Metadata!.RowGroups.Sum(group => group.NumRows));
 
+    public override IReadOnlyList<string> FloatLists =>
+    [
+        .. _members.Where(member => member.IsPlainList && member.Leaves[0].NativeType == FieldType.Float)
+            .Select(member => member.Name),
+    ];
+
     public override ReadResult Read(SourceRow row) => Guard(() => ReadRow(row));
 
     public override void Dispose()
@@ -94,9 +100,9 @@ internal sealed class ParquetTableReader : TableReader
             }
 
             _leaves.AddRange(member.Leaves);
-            if (column.Role == ColumnRole.Vector && member.Leaves is [{ IsListOfNumbers: true } leaf])
+            if (column.Role == ColumnRole.Vector && member.IsPlainList)
             {
-                _vector = leaf;
+                _vector = member.Leaves[0];
             }
             else
             {

@@ -35,6 +35,9 @@ internal abstract class TableReader : IDisposable
     /// <summary>How many rows there are, if the file says so.</summary>
     public virtual long? Rows => null;
 
+    /// <summary>The columns that the file declares as lists of floating-point numbers.</summary>
+    public virtual IReadOnlyList<string> FloatLists => [];
+
     public static TableReader Open(InputFile file, ColumnSet columns) => FormatOf(file) switch
     {
         "jsonl" or "json" => new JsonReader(file, columns),

@@ -16,6 +16,13 @@ internal static class TagText
 
     public static void Split(ReadOnlySpan<byte> text, byte separator, StringCache strings, List<string> tags)
     {
+        if (text is [(byte)'[', .. var items, (byte)']'] && !items.Contains(separator))
+        {
+            // DuckDB writes a list as [a, b].
+            text = items;
+            separator = (byte)',';
+        }
+
         tags.Clear();
         foreach (var range in text.Split(separator))
         {

@@ -43,6 +43,12 @@ internal sealed class ColumnVectorReader : VectorReader
     {
         var columns = new ColumnSet(_ => ColumnRole.Value);
         using var table = new Table([file], columns, BlankLines.Skip);
+        if (table.Reader.FloatLists is [var declared])
+        {
+            // A Parquet file's first row would cost its whole row group.
+            return declared;
+        }
+
         var row = table.Read() ? table.Row : throw NoRows(file);
         var lists = Array.FindAll(row.Cells.ToArray(), cell => VectorText.LooksLikeVector(row[cell.Text]));
         var withFractions = Array.FindAll(lists, cell => row[cell.Text].Contains((byte)'.'));
