@@ -7,8 +7,7 @@ namespace Jag.Tools.Import;
 
 /// <summary>The exact answers of a public benchmark: big-ann's, <c>.ivecs</c>, or an HDF5 <c>neighbors</c>.</summary>
 /// <param name="Rows">For each query its nearest rows, nearest first, without the -1 that pads a short answer.</param>
-/// <param name="Distances">Their distances, where a big-ann file has them, in that benchmark's own measure.</param>
-internal sealed record AnswerFile(IReadOnlyList<long[]> Rows, IReadOnlyList<float[]>? Distances)
+internal sealed record AnswerFile(IReadOnlyList<long[]> Rows)
 {
     /// <exception cref="InputException">The file is missing or damaged.</exception>
     public static AnswerFile Read(string path)
@@ -39,7 +38,7 @@ internal sealed record AnswerFile(IReadOnlyList<long[]> Rows, IReadOnlyList<floa
             rows.Add(WithoutPadding(Take<int>(stream, count)));
         }
 
-        return new AnswerFile(rows, null);
+        return new AnswerFile(rows);
     }
 
     private static AnswerFile ReadBigAnn(InputFile file, Stream stream)
@@ -47,6 +46,8 @@ internal sealed record AnswerFile(IReadOnlyList<long[]> Rows, IReadOnlyList<floa
         var header = stream.Length >= 2 * sizeof(uint) ? Take<uint>(stream, 2) : [0, 0];
         var (queries, k) = (header[0], header[1]);
         var (rowBytes, left) = ((Int128)queries * k * sizeof(int), stream.Length - stream.Position);
+
+        // Distances may follow the rows. They are left unread, because each benchmark has a measure of its own.
         if (k is 0 or > Limits.MaxK || (left != rowBytes && left != 2 * rowBytes))
         {
             throw file.Error($"its {stream.Length} bytes are not big-ann answers for {queries} queries with k = {k}.");
@@ -58,8 +59,7 @@ internal sealed record AnswerFile(IReadOnlyList<long[]> Rows, IReadOnlyList<floa
             rows.Add(WithoutPadding(Take<int>(stream, (int)k)));
         }
 
-        return new AnswerFile(
-            rows, left == rowBytes ? null : rows.ConvertAll(found => Take<float>(stream, (int)k)[..found.Length]));
+        return new AnswerFile(rows);
     }
 
     private static AnswerFile ReadHdf5(InputFile file, Stream stream)
@@ -79,7 +79,7 @@ internal sealed record AnswerFile(IReadOnlyList<long[]> Rows, IReadOnlyList<floa
                 : [.. MemoryMarshal.Cast<byte, long>(stored).ToArray().TakeWhile(row => row >= 0)]);
         }
 
-        return new AnswerFile(rows, null);
+        return new AnswerFile(rows);
     }
 
     private static long[] WithoutPadding(int[] rows) => [.. rows.TakeWhile(row => row >= 0)];

@@ -19,9 +19,6 @@ internal static class VectorFile
     /// <exception cref="InputException">The file is missing, of an unknown format, or damaged.</exception>
     public static VectorReader Open(string path) => Open([path], new ImportOptions());
 
-    /// <summary>Opens vectors of any format. Of an HDF5 file it reads <c>test</c>.</summary>
-    public static VectorReader OpenQueries(string path) => Open([path], new ImportOptions(), "test");
-
     /// <summary>Opens several files as one.</summary>
     public static VectorReader Open(IReadOnlyList<string> paths, ImportOptions options, string dataSet = "train") =>
         Open([.. paths.Select(path => new InputFile(path, options))], options.VectorColumn, dataSet);

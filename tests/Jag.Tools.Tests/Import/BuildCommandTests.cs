@@ -96,7 +96,7 @@ public sealed class BuildCommandTests : ImportTest
     [InlineData("--thresholds", "100,1,0", "100%,1%,0")]
     [InlineData("--weights", "-1", "--weights")]
     [InlineData("--memory", "lots", "4G")]
-    [InlineData("--memory", "1M", "at least")]
+    [InlineData("--memory", "1M", "minimum")]
     [InlineData("--column", "n:integer", "int, float")]
     [InlineData("--column", "m:int", "'m'")]
     [InlineData("--id", "sku", "'sku'")]

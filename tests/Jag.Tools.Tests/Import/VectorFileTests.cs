@@ -147,7 +147,7 @@ public sealed class VectorFileTests : ImportTest
     [Fact]
     public void An_hdf5_file_gives_its_queries_and_answers()
     {
-        Assert.Equal(Matrix[..2], ReadAll(VectorFile.OpenQueries(Fixture("ann.hdf5"))));
+        Assert.Equal(Matrix[..2], ReadAll(VectorFile.Open([Fixture("ann.hdf5")], Defaults, "test")));
         Assert.Equal([[0, 1], [1, 0]], AnswerFile.Read(Fixture("ann.hdf5")).Rows);
         AssertRefused(() => Load([Fixture("ann.hdf5")], [], Defaults with { VectorColumn = "x" }), "'train'");
     }
@@ -166,8 +166,7 @@ public sealed class VectorFileTests : ImportTest
         var ragged = AnswerFile.Read(Folder.Write("gt.ivecs", Bytes(2, 7, 3, 0, 1, 9)));
 
         Assert.Equal([[7, 3], [9]], bare.Rows);
-        Assert.Null(bare.Distances);
-        Assert.Equal([[0.5f, 1], [2]], full.Distances!);
+        Assert.Equal([[7, 3], [9]], full.Rows);
         Assert.Equal([[7, 3], [], [9]], ragged.Rows);
         AssertRefused(() => AnswerFile.Read(Folder.Write("a.ibin", Bytes(-1, 100, 0))), "4294967295 queries");
         AssertRefused(() => AnswerFile.Read(Folder.Write("a.ivecs", Bytes(int.MaxValue, 0))), "row 0");
