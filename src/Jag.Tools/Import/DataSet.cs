@@ -27,6 +27,11 @@ internal sealed class DataSet : IDisposable
             var sharesFiles = vectorPaths.Count == 0;
             var vectorFiles = sharesFiles ? tables : Open(vectorPaths, options with { TableFormat = null });
             var isMatrix = VectorFile.IsMatrix(vectorFiles[0]);
+            if (isMatrix && options.VectorColumn is not null && !VectorFile.IsHdf5(vectorFiles[0]))
+            {
+                throw vectorFiles[0].Error("it holds vectors alone, so --vector-column has nothing to name in it.");
+            }
+
             var column = options.VectorColumn ?? (isMatrix ? null : ColumnVectorReader.FindColumn(vectorFiles[0]));
             _vectors = VectorFile.Open(vectorFiles, column);
             _vectorNames = vectorFiles.Count == 1 ? vectorFiles[0].Name : $"{vectorFiles[0].Name} and the rest";

@@ -99,6 +99,7 @@ public sealed class BuildCommandTests : ImportTest
     [InlineData("--memory", "1M", "minimum")]
     [InlineData("--column", "n:integer", "int, float")]
     [InlineData("--column", "m:int", "'m'")]
+    [InlineData("--vector-column", "emb", "base.fbin")]
     [InlineData("--id", "sku", "'sku'")]
     [InlineData("--navigate", "nn", "'nn'")]
     [InlineData("--encoding", "klingon", "--encoding")]
