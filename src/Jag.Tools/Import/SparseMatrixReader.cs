@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Jag.Tools.Import.Files;
+using Jag.Tools.Import.Tables;
 
 namespace Jag.Tools.Import;
 
@@ -12,7 +13,7 @@ internal sealed class SparseMatrixReader : IDisposable
     public const string FieldName = "tags";
 
     private const int HeaderBytes = 3 * sizeof(long);
-    private const int MaxRowEntries = 1 << 20;
+    private const int MaxRowEntries = SourceRow.MaxItems;
 
     private readonly InputFile _file;
     private readonly BinaryReader _starts;

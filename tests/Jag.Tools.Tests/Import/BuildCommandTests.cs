@@ -125,14 +125,16 @@ public sealed class BuildCommandTests : ImportTest
         Assert.False(File.Exists(Index));
     }
 
-    [Fact]
-    public void An_endless_line_is_refused_under_a_small_heap()
+    [Theory]
+    [InlineData("a.jsonl.gz", "{}\n{\"a\":\"")]
+    [InlineData("a.csv.gz", "a,b\n1,")]
+    public void An_endless_line_is_refused_under_a_small_heap(string name, string text)
     {
-        var line = Folder.Write("a.jsonl.gz", Gzip([.. "{\"a\":\""u8, .. Enumerable.Repeat((byte)'x', 40 << 20)]));
+        var line = Folder.Write(name, Gzip(Encoding.ASCII.GetBytes(text.PadRight(40 << 20, 'x'))));
         var start = Cli.StartInfo("build", "--vectors", WriteVectors(1), "--attributes", line, "--out", Index);
-        start.Environment["DOTNET_GCHeapHardLimit"] = $"{128 << 20:x}";
+        start.Environment["DOTNET_GCHeapHardLimit"] = $"{64 << 20:x}";
 
-        Cli.RunProcess(start).Failed(2, "line 1", "32 MiB");
+        Cli.RunProcess(start).Failed(2, "line 2", "limit");
     }
 
     [Fact]

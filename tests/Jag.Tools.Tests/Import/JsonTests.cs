@@ -84,11 +84,13 @@ public sealed class JsonTests : ImportTest
     public void Input_past_a_limit_is_refused_by_name()
     {
         var keys = Enumerable.Range(0, 5000).Select(i => $"\"k{i}\":1").ToArray();
+        var ones = string.Join(',', Enumerable.Repeat("1", (1 << 20) + 1));
         var endless = Gzip([.. "{\"a\":\""u8, .. Enumerable.Repeat((byte)'x', 33 << 20)]);
 
         AssertRefused(() => Load("a.jsonl", $"{{{string.Join(',', keys)}}}", 1), "line 1", "1024 fields");
         AssertRefused(() => Load("a.jsonl", $"{{{string.Join(',', keys[..1025])}}}", 1), "1025 fields");
         AssertRefused(() => Load("a.jsonl", $"{{\"a\":{new string('[', 100_000)}", 1), "line 1", "depth");
+        AssertRefused(() => Load("a.jsonl", $"{{\"a\":[{ones}]}}", 1), "line 1", "1048576 items");
         AssertRefused(() => Load("a.jsonl.gz", endless, 1), "line 1", "32 MiB");
     }
 

@@ -35,6 +35,9 @@ internal readonly record struct Cell(int Column, CellKind Kind, Extent Text, Ext
 /// <summary>One row of any format, as UTF-8 in buffers that the next row reuses. A missing value has no cell.</summary>
 internal sealed class SourceRow
 {
+    /// <summary>In all the lists of one row.</summary>
+    public const int MaxItems = 1 << 20;
+
     private readonly List<Cell> _cells = [];
     private readonly List<Extent> _items = [];
     private readonly List<float> _vector = [];
@@ -64,7 +67,8 @@ internal sealed class SourceRow
 
     public void Add(Cell cell) => _cells.Add(cell);
 
-    public void AddItem(Extent text) => _items.Add(text);
+    public void AddItem(Extent text) => _items.Add(
+        _items.Count < MaxItems ? text : throw new RowException($"its lists pass the limit of {MaxItems} items."));
 
     /// <summary>Makes a cell of the items from <paramref name="firstItem"/> on.</summary>
     public void AddList(Column column, CellKind kind, Extent json, int firstItem) =>

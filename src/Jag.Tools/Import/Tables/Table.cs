@@ -95,10 +95,10 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
             _row.Clear();
             return _reader.Read(_row);
         }
-        catch (RowException error)
+        catch (Exception error) when (error is RowException or OutOfMemoryException)
         {
             _position = _reader.Position;
-            throw Error(error.Message);
+            throw Error(error is RowException ? error.Message : "this row is too long for the memory limit.");
         }
     }
 }
