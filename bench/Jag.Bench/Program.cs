@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Jag.Bench.Paper;
 using Jag.Bench.Peers;
+using Jag.Bench.Scaling;
 
 namespace Jag.Bench;
 
@@ -12,6 +13,7 @@ internal static class Program
         {
             PeersCommand.Create(),
             PaperCommand.Create(),
+            ScalingCommand.Create(),
         };
         try
         {

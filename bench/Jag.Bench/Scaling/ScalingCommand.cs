@@ -1,0 +1,56 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Jag.Bench.Reporting;
+
+namespace Jag.Bench.Scaling;
+
+/// <summary>Shows what ten times the input costs, for the readers and for filters.</summary>
+internal static class ScalingCommand
+{
+    private const int Growth = 10;
+    private const int Runs = 3;
+
+    public static Command Create()
+    {
+        var command = new Command("scaling", "Times import and filters on made-up input, and on ten times as much.");
+        command.SetAction(_ => Run());
+        return command;
+    }
+
+    private static void Run()
+    {
+        var folder = Directory.CreateTempSubdirectory("jag-scaling-");
+        try
+        {
+            using var index = FilterCases.BuildIndex(folder.FullName);
+            var rows = ImportCases.In(folder.FullName).Concat(FilterCases.On(index)).Select(Measure);
+            Console.WriteLine(Markdown.Table(["Input", "n", "ms at n", "ms at 10 n", "Ratio"], rows));
+            Console.WriteLine($"The best of {Runs} runs on one thread. {Machine.Describe()}.");
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private static string[] Measure(ScalingCase each)
+    {
+        // The large input goes first, so that the small one does not pay for compiling.
+        var large = BestMilliseconds(each.Prepare(Growth * each.Size));
+        var small = BestMilliseconds(each.Prepare(each.Size));
+        return [each.Name, $"{each.Size:N0}", Markdown.Figure(small), Markdown.Figure(large), $"{large / small:0.0}"];
+    }
+
+    private static double BestMilliseconds(Action work) => Enumerable.Range(0, Runs).Min(_ =>
+    {
+        GC.Collect();
+        var started = Stopwatch.GetTimestamp();
+        work();
+        return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
+    });
+}
+
+/// <param name="Name">What grows.</param>
+/// <param name="Size">The smaller of the two sizes.</param>
+/// <param name="Prepare">Makes input of a size, and returns the work to time on it.</param>
+internal sealed record ScalingCase(string Name, int Size, Func<int, Action> Prepare);
