@@ -23,8 +23,8 @@ internal sealed class BoundFilter
             : outlook.Matches;
         MatchesAll = root == Constant.True;
         EstimatedMatches = outlook.Matches == 0 ? 0 : Math.Clamp((long)Math.Round(matches), 1, nodes);
-        MatchNanosPerRow = outlook.ScanNanos + Costs.ScanOutput;
-        double scanNanos = (MatchNanosPerRow * nodes) + (Costs.Copy * matches);
+        MatchNanosPerRow = (outlook.ScanNanos * (root is Junction ? Costs.CellByCell : 1)) + Costs.ScanOutput;
+        double scanNanos = ((outlook.ScanNanos + Costs.ScanOutput) * nodes) + (Costs.Copy * matches);
         _listsByPostings = outlook.ListNanos < scanNanos;
         ListNanos = Math.Min(outlook.ListNanos, scanNanos);
     }

@@ -12,6 +12,9 @@ internal static class Costs
     /// <summary>Each further range or term that a scan tests a key against.</summary>
     public const double ScanTerm = 0.012;
 
+    /// <summary>The factor by which a scan of several columns is slower a cell at a time: each starts anew.</summary>
+    public const double CellByCell = 2;
+
     /// <summary>Looking a key up in a table, which is done one at a time.</summary>
     public const double LookUpKey = 1.2;
 
@@ -19,13 +22,13 @@ internal static class Costs
     public const double ScanOutput = 0.02;
 
     /// <summary>Reading and testing the key of a node that is not near the last one.</summary>
-    public const double Gather = 2;
+    public const double Gather = 3;
 
     /// <summary>Finding a stretch of postings.</summary>
     public const double Seek = 60;
 
     /// <summary>Finding one of many stretches of a bit order, whose cache misses overlap.</summary>
-    public const double Run = 20;
+    public const double Run = 24;
 
     /// <summary>Copying one node from postings.</summary>
     public const double Copy = 0.2;
