@@ -42,6 +42,7 @@ internal static class BuildPipeline
 
         using (var index = new IndexParts(writer.Snapshot(), Calibration.None))
         {
+            index.File.Preload(run.Cancellation);
             Calibrator.Run(index, nodes, run).Write(writer);
         }
 

@@ -54,7 +54,9 @@ internal sealed class Beam
     /// <summary>Offers nodes that pass the filter.</summary>
     public void OfferMatches(ReadOnlySpan<int> nodes, Estimates estimates)
     {
-        foreach (int i in estimates.Within(Radius, _holdingMargin))
+        // An empty beam would take in the first comers only to drop them. One more than the width covers the excluded.
+        float radius = _best.Count < _width ? estimates.RadiusOfBest(_width + 1, _bias) : Radius;
+        foreach (int i in estimates.Within(radius, _holdingMargin))
         {
             Offer(nodes[i], 0, estimates.Distances[i], estimates.Errors[i]);
         }

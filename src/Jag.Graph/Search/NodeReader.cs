@@ -29,11 +29,11 @@ internal sealed class NodeReader(NodePages pages, VectorFormat format) : IDispos
         _prefetch = prefetch;
     }
 
-    public void Request(ReadOnlySpan<int> nodes)
+    public void Request(ReadOnlySpan<int> nodes, bool withNeighbours = false)
     {
         if (_prefetch)
         {
-            _prefetcher.Request(nodes);
+            _prefetcher.Request(nodes, withNeighbours);
         }
     }
 

@@ -88,7 +88,7 @@ internal sealed class QueryWalk(
 
     public void Visit(ReadOnlySpan<int> nodes, ReadOnlySpan<ulong> ranks)
     {
-        reader.Request(nodes);
+        reader.Request(nodes, _style.FollowEdges);
         Span<int> neighbours = _neighbours.Take(_style.FollowEdges ? nodes.Length * pages.Layout.Degree : 0);
         int fresh = 0;
         for (int i = 0; i < nodes.Length; i++)

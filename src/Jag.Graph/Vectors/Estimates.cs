@@ -45,6 +45,37 @@ internal sealed class Estimates
         return positions[..found];
     }
 
+    /// <summary>
+    /// A distance, with a margin of errors added, that at least some number of the estimates are within; not the least
+    /// such, but close. It is infinite unless that number is at most 16 and there are enough estimates.
+    /// </summary>
+    public float RadiusOfBest(int count, float margin)
+    {
+        int lanes = Vector512<float>.Count;
+        if (count > lanes || Count < 2 * lanes)
+        {
+            return float.PositiveInfinity;
+        }
+
+        // Each lane's minimum is a different estimate.
+        var distances = MemoryMarshal.Cast<float, Vector512<float>>(Distances.AsSpan(0, Count));
+        var errors = MemoryMarshal.Cast<float, Vector512<float>>(Errors.AsSpan(0, Count));
+        var least = Vector512.Create(float.PositiveInfinity);
+        for (int i = 0; i < distances.Length; i++)
+        {
+            least = Vector512.MinNative(least, distances[i] + (errors[i] * margin));
+        }
+
+        float radius = float.PositiveInfinity;
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            ulong within = Vector512.LessThanOrEqual(least, Vector512.Create(least[lane])).ExtractMostSignificantBits();
+            radius = BitOperations.PopCount(within) >= count ? float.MinNative(radius, least[lane]) : radius;
+        }
+
+        return radius;
+    }
+
     private ulong Beyond(int first, float radius, float margin)
     {
         var distances = MemoryMarshal.Cast<float, Vector512<float>>(Distances.AsSpan(first, Padding));
