@@ -35,6 +35,8 @@ internal static class ScalingCommand
 
     private static string[] Measure(ScalingCase each)
     {
+        Console.Error.WriteLine($"Measuring: {each.Name}");
+
         // The large input goes first, so that the small one does not pay for compiling.
         var large = BestMilliseconds(each.Prepare(Growth * each.Size));
         var small = BestMilliseconds(each.Prepare(each.Size));
