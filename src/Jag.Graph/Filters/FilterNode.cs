@@ -42,7 +42,9 @@ internal sealed record PrefixNode(string Field, string Prefix) : FieldNode(Field
 
 internal sealed record ContainsNode(string Field, string[] Tags, bool All) : FieldNode(Field);
 
-/// <summary>A caller's test of the row number, with an optional distance that guides the walk among failing rows.</summary>
+/// <summary>
+/// A caller's test of the row number, with an optional distance that guides the walk among failing rows.
+/// </summary>
 internal sealed record PredicateNode(Func<long, bool> Matches, Func<long, double>? Distance) : FilterNode;
 
 /// <summary>A caller's set of allowed ids, with an optional distance by row number for the other rows.</summary>

@@ -74,7 +74,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
         for (int r = 0; r < Calibration.Recalls.Length; r++)
         {
             ref Budget budget = ref calibration[level, kClass, r];
-            
+
             // Taking the best of several measured curves flatters it a little.
             double loss = 0.9 * Calibrator.AllowedLoss(r);
 
