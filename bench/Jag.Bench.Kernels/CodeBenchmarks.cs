@@ -27,7 +27,7 @@ public unsafe class CodeBenchmarks
     public void Setup()
     {
         var random = new Random(1);
-        _layout = CodeLayout.For(Dimensions);
+        _layout = CodeLayout.For(Dimensions, rows: 1_000_000);
         _rotation = new Rotation(Dimensions, seed: 1);
         _point = [.. Enumerable.Range(0, Dimensions).Select(_ => random.NextSingle())];
         _sketches = [.. Enumerable.Range(0, Centres * Dimensions).Select(_ => (short)random.Next(-100, 100))];
