@@ -13,10 +13,10 @@ internal static class Ladder
             .Distinct(),
     ];
 
-    /// <summary>Recalls to ask for, from 0.6 to above 0.999. A doubling halves the share of misses.</summary>
+    /// <summary>Recalls to ask for, from 0.2 to above 0.999. A doubling halves the share of misses.</summary>
     public static double[] Recalls(int stepsPerDoubling) =>
     [
-        .. Enumerable.Range(0, (9 * stepsPerDoubling) + 1)
-            .Select(step => Math.Round(1 - (0.4 * Math.Pow(2, -(double)step / stepsPerDoubling)), 5)),
+        .. Enumerable.Range(0, (10 * stepsPerDoubling) + 1)
+            .Select(step => Math.Round(1 - (0.8 * Math.Pow(2, -(double)step / stepsPerDoubling)), 5)),
     ];
 }

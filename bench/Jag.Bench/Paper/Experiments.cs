@@ -51,7 +51,9 @@ internal sealed class Experiments
     /// <summary>Of every index that the experiments so far have used.</summary>
     public List<BuildTime> BuildTimes { get; } = [];
 
-    private static Recipe Price => Recipe.Merged("price");
+    public static Recipe Price => Recipe.Merged("price");
+
+    public static Recipe PriceByWeights => Recipe.Weights("price", 0, 10, 1000);
 
     private static Budget Timed(double seconds, int leastQueries) =>
         new(seconds, leastQueries) { Clock = ThreadClock.Seconds };
@@ -139,7 +141,7 @@ internal sealed class Experiments
             Price,
             Price.ByInsertion(),
             .. ((double[])[0, 1, 10, 1000]).Select(weight => Recipe.Weights("price", weight)),
-            Recipe.Weights("price", 0, 10, 1000),
+            PriceByWeights,
         ];
         return CompareEdges(recipes, [.. _sample.Workload("range").Where(HasFullAnswers)]);
     }

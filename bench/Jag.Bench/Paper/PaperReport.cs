@@ -7,7 +7,9 @@ namespace Jag.Bench.Paper;
 /// <summary>Writes the tables and charts of the paper's experiments.</summary>
 internal sealed class PaperReport(List<Point> points, List<BuildTime> builds, Folders folders)
 {
-    private const double Recall = 0.95;
+    public const double Recall = 0.95;
+
+    private const string NotRun = "Not measured.\n";
     private const double LeastQps = 1000;
 
     /// <summary>An unseeded figure is marked when a scan answered more of its queries than this leaves.</summary>
@@ -38,6 +40,7 @@ internal sealed class PaperReport(List<Point> points, List<BuildTime> builds, Fo
         Fill(page, "range-edges", ByEdges("range-edges"));
         Fill(page, "subset-edges", ByEdges("subset-edges"));
         Fill(page, "builds", Builds());
+        Fill(page, "claims", new Claims(_byExperiment).Table());
     }
 
     private static string Title(Point point) => $"{point.DataSet}: {point.Band}";
@@ -62,6 +65,11 @@ internal sealed class PaperReport(List<Point> points, List<BuildTime> builds, Fo
     private string ByMethod(string experiment, Func<IEnumerable<Point>, string> cell)
     {
         var all = _byExperiment[experiment];
+        if (!all.Any())
+        {
+            return NotRun;
+        }
+
         string[] methods = [.. Methods.All.Intersect(all.Select(point => point.Engine))];
         return Table(
             ["Data and filter", "Matching", .. methods],
@@ -77,7 +85,7 @@ internal sealed class PaperReport(List<Point> points, List<BuildTime> builds, Fo
     private string ByEdges(string experiment)
     {
         var all = _byExperiment[experiment];
-        return Table(
+        return !all.Any() ? NotRun : Table(
             ["Edges", .. all.Select(point => point.Band).Distinct()],
             all.GroupBy(point => point.Engine).Select(graph => graph
                 .GroupBy(point => point.Band)
@@ -91,7 +99,7 @@ internal sealed class PaperReport(List<Point> points, List<BuildTime> builds, Fo
             method => method.Key,
             method => method.GroupBy(point => point.Band).ToDictionary(
                 curve => curve.Key, curve => curve.At(Experiments.WorkloadRecall, point => point.Qps) ?? 0));
-        return Table(
+        return methods.Count == 0 ? NotRun : Table(
             ["Method", "One beam", "Lead", "A beam for each band", "Lead"],
             methods.Select(method => (string[])
             [
