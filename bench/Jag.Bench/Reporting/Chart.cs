@@ -36,6 +36,7 @@ internal sealed record Chart(string CostName, Func<Point, double> Cost, double L
             return;
         }
 
+        Fonts.Default = "DejaVu Sans";
         var width = columns * PanelWidth;
         var height = ((groups.Count + columns - 1) / columns * PanelHeight) + LegendHeight;
         using var surface = Drawing.CreateSurface(width, height);
