@@ -22,6 +22,7 @@ internal sealed class Claims(ILookup<string, Point> byExperiment)
             Judge("JAG reaches the recall under every kind of filter", "filters", ReachesRecall),
             Judge("It is faster than post-filtering and two-hop search", "filters", IsFastest),
             Judge("It computes fewer distances than they do", "filters", ComputesLeast),
+            Judge("It is faster than pre-filtering", "filters", BeatsPreFiltering),
             Judge("It reaches the recall at every selectivity from 1 to 1e-5", "selectivity", ReachesRecall),
             Judge(
                 "It has ten times post-filtering's QPS on the range workload, at recall 0.9",
@@ -52,6 +53,9 @@ internal sealed class Claims(ILookup<string, Point> byExperiment)
 
     private static bool IsFastest(ILookup<string, Point> curves) =>
         Qps(curves[Methods.Algorithm2]) > Math.Max(Qps(curves[Methods.PostFiltering]), Qps(curves[Methods.TwoHop]));
+
+    private static bool BeatsPreFiltering(ILookup<string, Point> curves) =>
+        Qps(curves[Methods.Algorithm2]) > Qps(curves[Methods.PreFiltering]);
 
     private static bool ComputesLeast(ILookup<string, Point> curves) => Distances(curves[Methods.Algorithm2])
         < Math.Min(Distances(curves[Methods.PostFiltering]), Distances(curves[Methods.TwoHop]));

@@ -11,7 +11,7 @@ internal static class ColdRun
     /// <summary>A search slower than this when warm reads much of the file, which takes seconds page by page.</summary>
     private const double LeastWarmQpsWithoutReadAhead = 100;
 
-    private static readonly Budget Budget = new(Seconds: 0.3, MinQueries: 1, MaxQueries: 50);
+    private static readonly Budget Budget = new(Seconds: 0.4, MinQueries: 2, MaxQueries: 50);
 
     /// <summary>Each engine runs at the setting that it had in the warm run.</summary>
     public static List<Point> Run(DataSet data, IReadOnlyList<Band> bands, IReadOnlyList<Point> warm)
