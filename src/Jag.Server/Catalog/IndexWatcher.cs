@@ -40,7 +40,10 @@ internal sealed class IndexWatcher(
         // Each index loads on its own, so that verifying a large one does not hold up the others.
         var loads = new Dictionary<IndexSlot, Task>();
         using var timer = new PeriodicTimer(options.PollInterval);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
+
+        // The loop ends without an exception, which the host would log as a crash if the start had failed.
+        using var stop = stoppingToken.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
             Scan();
             loads = loads.Where(load => !load.Value.IsCompleted).ToDictionary();

@@ -66,9 +66,10 @@ internal sealed class ShardKeeper(ClusterStatus status) : BackgroundService
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(2));
-        while (await timer.WaitForNextTickAsync(stoppingToken))
+        using var stop = stoppingToken.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
-            await status.LocateAllAsync().WaitAsync(stoppingToken);
+            await status.LocateAllAsync();
         }
     }
 }

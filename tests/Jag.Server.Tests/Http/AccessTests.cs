@@ -132,6 +132,19 @@ public sealed class AccessTests : IDisposable
     }
 
     [Fact]
+    public async Task A_port_in_use_is_an_IO_failure_that_names_it()
+    {
+        var options = RunningServer.Options(_folder.Path);
+        await using var first = await RunningServer.StartAsync(options);
+        string url = first.Server.Urls[0];
+
+        var failure = await Assert.ThrowsAsync<IOException>(
+            () => RunningServer.StartAsync(options with { Urls = url }));
+
+        Assert.Contains(url, failure.Message);
+    }
+
+    [Fact]
     public async Task Kestrels_own_settings_turn_on_TLS()
     {
         string path = Path.Join(_folder.Path, "web.pfx");

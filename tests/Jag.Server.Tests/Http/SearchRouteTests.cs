@@ -61,7 +61,7 @@ public sealed class SearchRouteTests(ShopServer shop) : IClassFixture<ShopServer
         var hit = Assert.Single(reply.Hits);
         Assert.Equal(
             """{"big":9007199254740993,"at":"2023-11-14T22:13:20.12345679Z"}""",
-            hit.GetProperty("fields").GetRawText().Replace("790Z", "79Z"));
+            hit.GetProperty("fields").GetRawText());
         Assert.Equal("[1,0,0,0]", hit.GetProperty("vector").GetRawText());
     }
 
