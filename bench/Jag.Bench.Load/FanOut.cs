@@ -28,14 +28,22 @@ internal static class FanOut
 
     private static async Task CheckExactAsync(LocalCluster cluster, Query[] queries, JagIndex single, Report report)
     {
-        int asked = 0, wrong = 0;
+        int asked = 0, wrong = 0, failed = 0;
         foreach (var query in queries.GroupBy(query => query.Band).SelectMany(band => band.Take(ExactPerBand)))
         {
             var reply = await cluster[asked++ % LocalCluster.Size].SendAsync("search", query.Body("exact"));
-            wrong += reply.IsOk && Reply.Equal(reply.Json, query.Search(single, SearchPlan.Exact)) ? 0 : 1;
+            if (!reply.IsOk)
+            {
+                failed++;
+                Console.WriteLine($"{query.Band}: {reply.Status} after {reply.Milliseconds:N0} ms");
+            }
+            else if (!Reply.Equal(reply.Json, query.Search(single, SearchPlan.Exact)))
+            {
+                wrong++;
+            }
         }
 
-        report.Check(wrong == 0, $"{wrong} of {asked} exact answers differ from the single file's");
+        report.Check(wrong + failed == 0, $"of {asked} exact answers {wrong} differ from one file's, {failed} failed");
     }
 
     private static async Task CheckRecallAsync(LocalCluster cluster, Query[] queries, JagIndex single, Report report)

@@ -73,6 +73,20 @@ public sealed class SwapTests : IDisposable
     }
 
     [Fact]
+    public async Task A_copy_that_keeps_the_length_and_times_is_noticed()
+    {
+        string path = Shop.Publish(_folder.Path);
+        await using var server = await StartAsync(Options(path));
+        string copy = Path.Join(_folder.Path, "copy");
+
+        File.Copy(path, copy);
+        File.SetLastWriteTimeUtc(copy, File.GetLastWriteTimeUtc(path));
+        File.Move(copy, path, overwrite: true);
+
+        await UntilAsync(() => server.Log.Split("Serving index shop").Length == 3);
+    }
+
+    [Fact]
     public async Task A_link_that_is_pointed_elsewhere_is_followed()
     {
         string link = Path.Join(_folder.Path, "shop.jag");
