@@ -25,9 +25,8 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     private readonly int[] _firstOfCell = new int[cells.Count];
     private readonly Buffer<int> _nextInCell = new();
 
-    // Matches whose codes are on their way from memory, and the matches of the cell at hand.
-    private List<int> _pending = [];
-    private List<int> _latest = [];
+    // Matches whose codes are on their way from memory.
+    private readonly List<int> _pending = [];
     private ScanRule _rule;
     private int _next;
     private BoundFilter _filter = null!;
@@ -65,7 +64,6 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
         Offered = _visitedRows = 0;
         _visited.Clear();
         _pending.Clear();
-        _latest.Clear();
     }
 
     public void List()
@@ -95,7 +93,7 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
 
             // The filter is rarer here than its estimate said, or its matches lie elsewhere.
             if (!IsListed && !_filter.MatchesAll
-                && PlanCosts.Matching(_filter, _visitedRows, _visited.Count) > PlanCosts.Listing(_filter))
+                && PlanCosts.Matching(_filter, _visitedRows, _visited.Count) > 2 * PlanCosts.Listing(_filter))
             {
                 List();
                 RankCells();
@@ -183,13 +181,14 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
         int matches = 0;
         if (IsListed)
         {
+            int earlier = _pending.Count;
             ReadOnlySpan<int> chain = _nextInCell.Take(_listed.Count);
             for (int i = _firstOfCell[cell]; i >= 0; i = chain[i])
             {
-                _latest.Add(_listed[i]);
+                _pending.Add(_listed[i]);
             }
 
-            matches = QueueLatest();
+            matches = Queue(earlier);
         }
         else
         {
@@ -201,8 +200,9 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
             FilteredRows += _filter.MatchesAll ? 0 : cells.Size(cell);
             for (int done = 0; done < cells.Size(cell); done += Stride)
             {
-                _filter.Match(cells.Start(cell) + done, Math.Min(Stride, cells.Size(cell) - done), _latest, scratch);
-                matches += QueueLatest();
+                int earlier = _pending.Count;
+                _filter.Match(cells.Start(cell) + done, Math.Min(Stride, cells.Size(cell) - done), _pending, scratch);
+                matches += Queue(earlier);
             }
         }
 
@@ -212,23 +212,18 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     /// <summary>
     /// Starts loading the latest matches' codes, and meanwhile scores the earlier ones. Returns their number.
     /// </summary>
-    private int QueueLatest()
+    private int Queue(int earlier)
     {
         _cancellation.ThrowIfCancellationRequested();
-        int count = _latest.Count;
-        estimator.Prefetch(CollectionsMarshal.AsSpan(_latest));
-        if (_pending.Count >= Batch || _pending.Count == 0)
+        Span<int> pending = CollectionsMarshal.AsSpan(_pending);
+        estimator.Prefetch(pending[earlier..]);
+        if (earlier >= Batch)
         {
-            Offer(_pending);
-            (_pending, _latest) = (_latest, _pending);
-        }
-        else
-        {
-            _pending.AddRange(CollectionsMarshal.AsSpan(_latest));
-            _latest.Clear();
+            Offer(pending[..earlier]);
+            _pending.RemoveRange(0, earlier);
         }
 
-        return count;
+        return pending.Length - earlier;
     }
 
     private void Offer(List<int> nodes)

@@ -41,11 +41,18 @@ internal sealed unsafe class Estimator(CodeTable codes)
     }
 
     /// <summary>Starts loading the codes of the first few of some nodes.</summary>
-    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Prefetch(ReadOnlySpan<int> nodes)
     {
-        byte** addresses = stackalloc byte*[Chunk];
-        Locate(nodes, addresses);
+        byte* start = codes.Section.Pointer;
+        nint bytes = codes.Layout.Bytes;
+
+        // A prefetch cannot fault, so the nodes need no check.
+        foreach (int node in nodes[..(Sse.IsSupported ? Math.Min(Chunk, nodes.Length) : 0)])
+        {
+            Sse.Prefetch0(start + (node * bytes));
+            Sse.Prefetch0(start + (node * bytes) + bytes - 1);
+        }
     }
 
     /// <summary>As <see cref="EstimateInMeasuredCells"/>, for any nodes.</summary>
