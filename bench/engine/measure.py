@@ -80,7 +80,7 @@ def disk(jag: Jag, index: Path, flags: list[str]) -> None:
 
 def reading(jag: Jag, index: Path, flags: list[str]) -> None:
     """Prefetching against plain page faults, warm and then cold."""
-    settings = ([], ["--no-prefetch"], ["--cold"], ["--cold", "--no-prefetch"])
+    settings: list[list[str]] = [[], ["--no-prefetch"], ["--cold"], ["--cold", "--no-prefetch"]]
     warm, warm_plain, cold, cold_plain = (
         jag.evaluate(index, "--preload", *setting, *flags, workloads=("unfiltered", "label", "range"))[0]
         for setting in settings)

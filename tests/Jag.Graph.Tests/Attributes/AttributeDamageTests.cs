@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
 using Jag.Attributes;
 using Jag.Filters.Binding;
-using Jag.Storage;
 using Jag.Graph.Tests.Filters.Binding;
+using Jag.Storage;
 
 namespace Jag.Graph.Tests.Attributes;
 
