@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Jag.Vectors;
@@ -20,7 +19,7 @@ internal sealed class ExactQuery(VectorFormat format)
         {
             _squaredLength = _integer
                 ? ByteKernels.Dot(_queryBytes, _queryBytes, format.Type == VectorType.Int8)
-                : TensorPrimitives.Dot<float>(_query, _query);
+                : FloatKernels.Dot(_query, _query);
         }
     }
 
@@ -51,8 +50,8 @@ internal sealed class ExactQuery(VectorFormat format)
             Metric.L2 => FloatKernels.SquaredDistance(_query, vector),
 
             // Subtracting from zero, unlike negating, never gives -0.
-            Metric.Dot => 0.0 - TensorPrimitives.Dot(_query, vector),
-            _ => (float)Cosine(TensorPrimitives.Dot(_query, vector), TensorPrimitives.Dot(vector, vector)),
+            Metric.Dot => 0.0 - FloatKernels.Dot(_query, vector),
+            _ => (float)Cosine(FloatKernels.Dot(_query, vector), FloatKernels.Dot(vector, vector)),
         };
     }
 

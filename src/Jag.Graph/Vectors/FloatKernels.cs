@@ -1,13 +1,41 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Jag.Vectors;
 
-/// <summary>What <c>TensorPrimitives</c> lacks for float32: it offers the distance, but not its square.</summary>
+/// <summary>
+/// Sums over float32 vectors. A long vector is summed in blocks, or rounding would grow with its length.
+/// </summary>
 internal static class FloatKernels
 {
+    private const int Block = 1024;
+
+    public static float Dot(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
+    {
+        double sum = 0;
+        for (; left.Length > Block; left = left[Block..], right = right[Block..])
+        {
+            sum += TensorPrimitives.Dot(left[..Block], right[..Block]);
+        }
+
+        return (float)(sum + TensorPrimitives.Dot(left, right));
+    }
+
     public static float SquaredDistance(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
+    {
+        double sum = 0;
+        for (; left.Length > Block; left = left[Block..], right = right[Block..])
+        {
+            sum += SumSquaredDifferences(left[..Block], right[..Block]);
+        }
+
+        return (float)(sum + SumSquaredDifferences(left, right));
+    }
+
+    /// <summary><c>TensorPrimitives</c> offers the distance, but not its square.</summary>
+    private static float SumSquaredDifferences(ReadOnlySpan<float> left, ReadOnlySpan<float> right)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(right.Length, left.Length);
         ref float l = ref MemoryMarshal.GetReference(left);
