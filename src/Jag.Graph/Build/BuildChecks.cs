@@ -37,6 +37,15 @@ internal static class BuildChecks
         }
     }
 
+    public static void CheckMethod(VectorFormat format, BuildOptions options, long rows)
+    {
+        if (options.Method == BuildMethod.Insertion && rows > GrowingGraph.MaxNodes(format))
+        {
+            throw new ArgumentException(
+                $"The insertion method takes at most {GrowingGraph.MaxNodes(format)} vectors of this length.");
+        }
+    }
+
     /// <summary>The memory left for buffers when this many rows are built.</summary>
     public static long SpareBytes(VectorFormat format, BuildOptions options, long rows)
     {

@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Jag.Storage;
 using Microsoft.Win32.SafeHandles;
 
 namespace Jag.Build;
@@ -36,6 +37,7 @@ internal sealed class Checkpoint(string path, ReadOnlySpan<byte> fingerprint) : 
         if (_replaying)
         {
             _replaying = false;
+            WriteFaults.BeforeWrite();
             RandomAccess.SetLength(_file, OffsetBytes);
         }
 
@@ -47,11 +49,12 @@ internal sealed class Checkpoint(string path, ReadOnlySpan<byte> fingerprint) : 
         where T : unmanaged
     {
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(values);
-        RandomAccess.Write(_file, MemoryMarshal.AsBytes([Checksum(OffsetBytes, bytes)]), OffsetBytes);
-        RandomAccess.Write(_file, bytes, OffsetBytes + sizeof(ulong));
+        Write(MemoryMarshal.AsBytes([Checksum(OffsetBytes, bytes)]), OffsetBytes);
+        Write(bytes, OffsetBytes + sizeof(ulong));
         OffsetBytes += sizeof(ulong) + bytes.Length;
         if ((_unflushedBytes += bytes.Length) >= FlushEveryBytes)
         {
+            WriteFaults.BeforeWrite();
             RandomAccess.FlushToDisk(_file);
             _unflushedBytes = 0;
         }
@@ -68,6 +71,19 @@ internal sealed class Checkpoint(string path, ReadOnlySpan<byte> fingerprint) : 
     }
 
     public void Dispose() => _file.Dispose();
+
+    private void Write(ReadOnlySpan<byte> bytes, long offsetBytes)
+    {
+        WriteFaults.BeforeWrite();
+        try
+        {
+            RandomAccess.Write(_file, bytes, offsetBytes);
+        }
+        catch (ArgumentOutOfRangeException exception)
+        {
+            throw new IOException($"{path} is larger than this system allows a file to be.", exception);
+        }
+    }
 
     private bool TryRead(long offsetBytes, Span<byte> bytes)
     {

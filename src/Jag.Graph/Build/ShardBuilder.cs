@@ -37,6 +37,7 @@ internal sealed class ShardBuilder : IDisposable
     {
         BuildChecks.CheckOptions(schema, options);
         var format = new VectorFormat(schema.Dimensions, schema.VectorType, options.Metric);
+        BuildChecks.CheckMethod(format, options, options.ExpectedRows ?? 0);
         BuildChecks.SpareBytes(format, options, options.ExpectedRows ?? 0);
         path = Path.GetFullPath(path);
         if (Directory.Exists(path) || Path.GetDirectoryName(path) is not { } folder)
@@ -98,6 +99,7 @@ internal sealed class ShardBuilder : IDisposable
             throw new IOException("An earlier write to the work folder failed, so the build cannot be completed.");
         }
 
+        BuildChecks.CheckMethod(_vectors.Format, _options, _vectors.Count);
         long spareBytes = BuildChecks.SpareBytes(_vectors.Format, _options, _vectors.Count);
         if (_options.ExpectedRows is null && !_work.HasCheckpoint)
         {

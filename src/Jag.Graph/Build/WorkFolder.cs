@@ -10,6 +10,9 @@ namespace Jag.Build;
 /// </summary>
 internal sealed class WorkFolder : IDisposable
 {
+    /// <summary>The folder, within this one, for the builds of a trial. It is deleted with all that it holds.</summary>
+    public const string TrialName = "trial";
+
     private const string CheckpointName = "checkpoint";
 
     private readonly FileStream _lock;
@@ -34,7 +37,9 @@ internal sealed class WorkFolder : IDisposable
 
     public string Path { get; }
 
-    public bool HasCheckpoint => File.Exists(CheckpointPath);
+    public bool HasCheckpoint => new FileInfo(CheckpointPath) is { Exists: true, Length: > 0 };
+
+    private string CheckpointPath => System.IO.Path.Combine(Path, CheckpointName);
 
     private string LockPath => System.IO.Path.Combine(Path, "lock");
 
@@ -45,6 +50,7 @@ internal sealed class WorkFolder : IDisposable
 
     public void Dispose()
     {
+        ClearLeftovers();
         _lock.Dispose();
         try
         {
@@ -57,5 +63,24 @@ internal sealed class WorkFolder : IDisposable
         }
     }
 
-    private string CheckpointPath => System.IO.Path.Combine(Path, CheckpointName);
+    /// <summary>Deletes what no later build could take up, whether this build left it or a killed one.</summary>
+    private void ClearLeftovers()
+    {
+        try
+        {
+            if (!HasCheckpoint)
+            {
+                DeleteCheckpoint();
+            }
+
+            if (new DirectoryInfo(System.IO.Path.Combine(Path, TrialName)) is { Exists: true } trial)
+            {
+                trial.Delete(recursive: true);
+            }
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            // The next build to this path tries again.
+        }
+    }
 }

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Jag.Build;
+using Jag.Storage;
 
 namespace Jag.Graph.Tests.Build;
 
@@ -51,6 +53,56 @@ public sealed class BuildRunTests : IDisposable
             Assert.DoesNotContain("Finding cells", stages);
             Assert.Equal([IndexPath], Directory.GetFileSystemEntries(_folder.FullName));
         }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void An_entry_whose_write_failed_is_not_replayed(int write)
+    {
+        string path = Path.Combine(_folder.FullName, "log");
+        using (var log = new Checkpoint(path, [7]))
+        {
+            log.Append<int>([1, 2]);
+            using var faults = WriteFaults.FailAt(write);
+            Assert.Throws<IOException>(() => log.Append<int>([3, 4]));
+        }
+
+        using var reopened = new Checkpoint(path, [7]);
+        int[] values = new int[2];
+        Assert.True(reopened.TryReplay<int>(values));
+        Assert.Equal([1, 2], values);
+        Assert.False(reopened.TryReplay<int>(values));
+    }
+
+    [Fact]
+    public void A_build_that_is_cancelled_before_its_first_checkpoint_leaves_nothing()
+    {
+        Assert.ThrowsAny<OperationCanceledException>(() => Build(Small, cancellation: new CancellationToken(true)));
+
+        Assert.Empty(_folder.GetFileSystemInfos());
+    }
+
+    [Fact]
+    public void The_files_of_a_killed_trial_go_with_the_next_build()
+    {
+        var trial = Directory.CreateDirectory(Path.Combine(IndexPath + ".work", WorkFolder.TrialName));
+        File.WriteAllText(Path.Combine(trial.CreateSubdirectory("sample.jag.work").FullName, "checkpoint"), "torn");
+
+        Build(Small, rows: 50);
+
+        Assert.Equal([IndexPath], Directory.GetFileSystemEntries(_folder.FullName));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(50)]
+    public void A_trial_works_on_few_rows_or_none_and_leaves_only_the_index(int rows)
+    {
+        Build(Small with { Trial = true, Navigate = ["n"] }, rows: rows);
+
+        Assert.Equal([IndexPath], Directory.GetFileSystemEntries(_folder.FullName));
     }
 
     [Theory]
@@ -108,6 +160,7 @@ public sealed class BuildRunTests : IDisposable
             new() { Navigate = ["m"] }, new() { Thresholds = [] }, new() { Thresholds = [100] },
             new() { Weights = [1] }, new() { Variant = GraphVariant.Weight, Weights = [-1] },
             new() { Trial = true, Thresholds = [1] },
+            new() { Method = BuildMethod.Insertion, ExpectedRows = 20_000_000 },
         ];
 
         Assert.All(

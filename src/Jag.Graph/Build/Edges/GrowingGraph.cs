@@ -17,12 +17,6 @@ internal sealed class GrowingGraph : IDisposable
     {
         int count = input.Nodes.Count;
         _length = input.Space.Length;
-        if ((long)count * _length > int.MaxValue)
-        {
-            throw new ArgumentException(
-                $"The insertion method takes at most {int.MaxValue / _length} vectors of this length.");
-        }
-
         Capacity = input.Plan.Degree - input.Plan.Shortcuts;
         _sketches = ScratchArray<short>.Create(run.Folder, (long)count * _length);
         _squaredLengths = ScratchArray<int>.Create(run.Folder, count);
@@ -36,6 +30,9 @@ internal sealed class GrowingGraph : IDisposable
     }
 
     public int Capacity { get; }
+
+    /// <summary>The sketches are read as one span.</summary>
+    public static int MaxNodes(VectorFormat format) => int.MaxValue / Space.PaddedLength(format);
 
     public Span<short> SketchOf(int node) => _sketches.Slice((long)node * _length, _length);
 

@@ -16,6 +16,7 @@ internal static class Trial
     private const int SampleRows = 10_000;
     private const int Queries = 256;
     private const int K = 10;
+    private const string Stage = "Trying buckets on a sample";
 
     private static readonly double[][] ThresholdLists =
         [[1, 0.01, 0], [1, 0.1, 0], [1, 0.1, 0.01], [0.1, 0.01, 0], [1, 0.1, 0.01, 0], [1, 0], [0.1, 0], [1, 0.1]];
@@ -35,7 +36,7 @@ internal static class Trial
         [
             .. BucketPlanner.ChooseFields(attributes.Metrics, nodes.Count, options).SelectMany(metric => metric.Fields),
         ];
-        if (fields.Length == 0)
+        if (fields.Length == 0 || nodes.Count == 0)
         {
             return options;
         }
@@ -46,22 +47,18 @@ internal static class Trial
         BuildOptions[] candidates = options.Variant == GraphVariant.Weight
             ? [.. WeightLists.Select(list => options with { Weights = list })]
             : [.. ThresholdLists.Select(list => options with { Thresholds = list })];
-        string path = Path.Combine(run.Folder, "trial.jag");
-        try
+        DirectoryInfo folder = Directory.CreateDirectory(Path.Combine(run.Folder, WorkFolder.TrialName));
+        string path = Path.Combine(folder.FullName, "sample.jag");
+        BuildOptions best = candidates.Index().MaxBy(candidate =>
         {
-            return candidates.Index().MaxBy(candidate =>
-            {
-                run.Report("Trying buckets on a sample", candidate.Index, candidates.Length);
-                var settings = candidate.Item with { Navigate = fields, WorkFolder = null, ExpectedRows = null };
-                Build(settings);
-                using var shard = Shard.Open(path);
-                return Score(shard, settings, queries, run.Cancellation);
-            }).Item;
-        }
-        finally
-        {
-            File.Delete(path);
-        }
+            run.Report(Stage, candidate.Index, candidates.Length);
+            var settings = candidate.Item with { Navigate = fields, WorkFolder = null, ExpectedRows = null };
+            Build(settings);
+            using var shard = Shard.Open(path);
+            return Score(shard, settings, queries, run.Cancellation);
+        }).Item;
+        run.Report(Stage, candidates.Length, candidates.Length);
+        return best;
 
         float[] VectorOf(int node) => header.Space.Format.Decode(nodes.Vectors[node]);
 
