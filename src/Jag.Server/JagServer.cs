@@ -74,6 +74,15 @@ internal sealed class JagServer : IAsyncDisposable
     /// <summary>Joins the cluster if there is one, loads the indexes, and only then listens.</summary>
     public async Task StartAsync(CancellationToken cancellation)
     {
+        if (Services.GetService<ClusterSettings>() is { } cluster)
+        {
+            await JoinChecks.RunAsync(cluster, cancellation);
+            if (cluster.Redis is null && cluster.PrimaryPort != cluster.Silo.Port)
+            {
+                _logger.Joining(cluster.Primary);
+            }
+        }
+
         try
         {
             await _app.StartAsync(cancellation);
@@ -81,7 +90,7 @@ internal sealed class JagServer : IAsyncDisposable
         catch (Exception exception)
         {
             // A node that has joined must leave, or the others would wait for it to be declared dead.
-            await _app.StopAsync(CancellationToken.None);
+            await StopAsync();
             cancellation.ThrowIfCancellationRequested();
             if (exception is IOException or UnauthorizedAccessException or ArgumentException)
             {
@@ -105,7 +114,17 @@ internal sealed class JagServer : IAsyncDisposable
         await _app.WaitForShutdownAsync(stop);
     }
 
-    public Task StopAsync() => _app.StopAsync();
+    public async Task StopAsync()
+    {
+        try
+        {
+            await _app.StopAsync();
+        }
+        catch (InvalidOperationException) when (!_app.Lifetime.ApplicationStarted.IsCancellationRequested)
+        {
+            // Orleans refuses to stop a silo that never finished starting. That must not hide why it did not.
+        }
+    }
 
     public ValueTask DisposeAsync() => _app.DisposeAsync();
 

@@ -1,3 +1,4 @@
+using System.Net;
 using Microsoft.Extensions.Logging;
 
 namespace Jag.Server;
@@ -43,4 +44,7 @@ internal static partial class Log
 
     [LoggerMessage(13, LogLevel.Warning, "Waiting for every node to be up and to see build {Build} of index {Index}")]
     public static partial void WaitingForNodes(this ILogger logger, string index, string build);
+
+    [LoggerMessage(14, LogLevel.Information, "Waiting to join the first node, at {Primary}")]
+    public static partial void Joining(this ILogger logger, IPEndPoint primary);
 }

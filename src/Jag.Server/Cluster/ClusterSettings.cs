@@ -1,4 +1,5 @@
 using System.Net;
+using StackExchange.Redis;
 
 namespace Jag.Server.Cluster;
 
@@ -31,6 +32,21 @@ internal sealed record ClusterSettings
 
     /// <summary>Allows a silo address beyond loopback without TLS.</summary>
     public bool AllowInsecure { get; init; }
+
+    /// <summary>Without Redis, the node that keeps the membership.</summary>
+    public IPEndPoint Primary => new(Silo.Address, PrimaryPort);
+
+    public ConfigurationOptions? ParseRedis()
+    {
+        try
+        {
+            return Redis is null ? null : ConfigurationOptions.Parse(Redis);
+        }
+        catch (ArgumentException exception)
+        {
+            throw new ArgumentException($"--redis or {RedisVariable} is not a connection string: {exception.Message}");
+        }
+    }
 
     public void Validate()
     {

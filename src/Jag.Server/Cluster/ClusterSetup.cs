@@ -1,4 +1,3 @@
-using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Jag.Server.Execution;
@@ -7,7 +6,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
-using StackExchange.Redis;
 
 namespace Jag.Server.Cluster;
 
@@ -46,13 +44,12 @@ internal static class ClusterSetup
 
     private static void AddMembership(ISiloBuilder silo, ClusterSettings settings)
     {
-        if (settings.Redis is null)
+        if (settings.ParseRedis() is not { } connection)
         {
-            silo.UseDevelopmentClustering(new IPEndPoint(settings.Silo.Address, settings.PrimaryPort));
+            silo.UseDevelopmentClustering(settings.Primary);
             return;
         }
 
-        var connection = ConfigurationOptions.Parse(settings.Redis);
         silo.UseRedisClustering(redis => redis.ConfigurationOptions = connection);
     }
 

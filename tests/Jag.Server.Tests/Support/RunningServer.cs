@@ -14,7 +14,7 @@ internal sealed class RunningServer : IAsyncDisposable
     private readonly LogLines _log = new();
     private bool _disposed;
 
-    private RunningServer(ServerOptions options) => Server = JagServer.Create(options with { Log = _log });
+    public RunningServer(ServerOptions options) => Server = JagServer.Create(options with { Log = _log });
 
     public JagServer Server { get; }
 
