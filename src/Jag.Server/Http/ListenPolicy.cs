@@ -42,7 +42,7 @@ internal static class ListenPolicy
         {
             var address = BindingAddress.Parse(url);
             bool isWeb = address.Scheme.ToUpperInvariant() is "HTTP" or "HTTPS";
-            if (isWeb && address.PathBase.Length == 0 && address.Port is >= 0 and <= IPEndPoint.MaxPort)
+            if (isWeb && address.PathBase.Length == 0 && HasValidPort(address))
             {
                 return address;
             }
@@ -53,6 +53,14 @@ internal static class ListenPolicy
         }
 
         throw new ArgumentException($"'{url}' is not an address to listen on, such as {ServerOptions.DefaultUrl}.");
+    }
+
+    /// <summary>A mistyped port stays in the host, and Kestrel would listen on port 80 of every interface.</summary>
+    private static bool HasValidPort(BindingAddress address)
+    {
+        bool portIsInHost = address.Host.LastIndexOf(':') > address.Host.LastIndexOf(']');
+        return address.IsUnixPipe || address.IsNamedPipe
+            || (!portIsInHost && address.Port is >= 0 and <= IPEndPoint.MaxPort);
     }
 
     /// <summary>Kestrel takes any host that is neither an IP address nor localhost to mean every interface.</summary>

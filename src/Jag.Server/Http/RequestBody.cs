@@ -1,5 +1,6 @@
 using System.Buffers;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
 
 namespace Jag.Server.Http;
@@ -12,6 +13,7 @@ internal static class RequestBody
 
     public static async Task<T> ParseAsync<T>(HttpRequest request, Parser<T> parse, CancellationToken cancellation)
     {
+        RequireWithinLimit(request);
         RequireJson(request.ContentType);
         var reader = request.BodyReader;
         try
@@ -63,6 +65,22 @@ internal static class RequestBody
 
     private static ReadOnlySpan<byte> WithoutByteOrderMark(ReadOnlySpan<byte> json) =>
         json is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : json;
+
+    /// <summary>
+    /// Kestrel's own refusal closes the connection, so a client that sends before it reads never sees the 413. With the
+    /// limit lifted, Kestrel discards the unread body after the answer, for five seconds at most.
+    /// </summary>
+    private static void RequireWithinLimit(HttpRequest request)
+    {
+        var limit = request.HttpContext.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>();
+        if (limit.MaxRequestBodySize is { } most && request.ContentLength > most)
+        {
+            limit.MaxRequestBodySize = null;
+            throw new RequestException(
+                StatusCodes.Status413PayloadTooLarge,
+                $"The body has {request.ContentLength} bytes, and the limit is {most}.");
+        }
+    }
 
     /// <summary>The form type passes because <c>curl -d</c> sends it unless told otherwise.</summary>
     private static void RequireJson(string? contentType)

@@ -28,8 +28,9 @@ internal static class Routes
 
         // Kestrel starts once the indexes are loaded, so the server is ready until it begins to stop.
         var stopping = app.Lifetime.ApplicationStopping;
-        app.MapGet(Health, context => WriteStatusAsync(context, "ok"));
-        app.MapGet(Ready, context => stopping.IsCancellationRequested
+        string[] probes = [HttpMethods.Get, HttpMethods.Head];
+        app.MapMethods(Health, probes, context => WriteStatusAsync(context, "ok"));
+        app.MapMethods(Ready, probes, context => stopping.IsCancellationRequested
             ? throw new RequestException(StatusCodes.Status503ServiceUnavailable, "The server is stopping.")
             : WriteStatusAsync(context, "ready"));
         app.MapGet(OpenApi, WriteOpenApiAsync);

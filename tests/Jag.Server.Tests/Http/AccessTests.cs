@@ -20,7 +20,6 @@ public sealed class AccessTests : IDisposable
     [InlineData("https://192.0.2.1:8443")]
     [InlineData("http://search.example:8080")]
     [InlineData("http://localhost.example:8080")]
-    [InlineData("http://127.0.0.1:port")]
     [InlineData("http://127.0.0.1:8080;http://0.0.0.0:8081")]
     public void An_address_beyond_loopback_needs_a_key_or_the_opt_out(string urls)
     {
@@ -61,6 +60,9 @@ public sealed class AccessTests : IDisposable
     [InlineData("8080")]
     [InlineData("ftp://127.0.0.1:21")]
     [InlineData("http://127.0.0.1:99999")]
+    [InlineData("http://127.0.0.1:port")]
+    [InlineData("http://127.0.0.1:")]
+    [InlineData("http://[::1]:8o8o")]
     [InlineData("http://127.0.0.1:8080/jag")]
     public void A_malformed_address_is_refused(string urls) => Assert.Contains(
         "not an address",
@@ -97,6 +99,18 @@ public sealed class AccessTests : IDisposable
             request.Headers.Add(header, value);
             return (await server.SendAsync(request)).Status;
         }
+    }
+
+    [Theory]
+    [InlineData("/healthz")]
+    [InlineData("/readyz")]
+    public async Task A_health_check_may_use_HEAD(string route)
+    {
+        await using var server = await RunningServer.StartAsync(RunningServer.Options(_folder.Path));
+
+        var reply = await server.SendAsync(new HttpRequestMessage(HttpMethod.Head, server.Address(route)));
+
+        Assert.Equal(HttpStatusCode.OK, reply.Status);
     }
 
     [Fact]

@@ -99,6 +99,11 @@ public sealed class BadRequestTests(ShopServer shop) : IClassFixture<ShopServer>
     }
 
     [Fact]
+    public async Task A_client_that_sends_its_whole_body_before_it_reads_gets_the_413_too() =>
+        (await _server.SendAsync(Post(new ByteArrayContent(new byte[16 << 20]))))
+            .IsProblem(HttpStatusCode.RequestEntityTooLarge, "1048576");
+
+    [Fact]
     public async Task Another_media_type_gets_415_but_the_default_of_curl_passes()
     {
         const string Body = """{"like":"sku-0","k":1}""";
