@@ -26,11 +26,16 @@ internal struct ScanRule(CellTable cells, double selectivity)
 
     /// <summary>
     /// Notes a visited cell. Only rows with their share of matches count as work, so a filter whose matches lie away
-    /// from the query does not use up its budget on the way there.
+    /// from the query does not use up its budget on the way there. Nor do cells of outliers count, whose keys
+    /// cannot tell which of them is nearest.
     /// </summary>
     public void Pass(int cell, float key, int matches)
     {
-        _work += Math.Min(cells.Size(cell), matches * _rowsPerMatch);
+        if (cells.Spreads[cell] < CellTable.MaxSpread)
+        {
+            _work += Math.Min(cells.Size(cell), matches * _rowsPerMatch);
+        }
+
         if (_firstKey == 0 && matches > 0)
         {
             _firstKey = key + 1;

@@ -9,6 +9,12 @@ internal sealed class CellTable
     /// <summary>A code names its cell in 16 bits.</summary>
     public const int MaxCells = ushort.MaxValue;
 
+    /// <summary>
+    /// Only rows beyond the range of a sketch spread a cell further than this. Its centre cannot follow them, so the
+    /// excess says how far out they lie, and not how far apart.
+    /// </summary>
+    public const float MaxSpread = Sketch.MaxLength * Sketch.MaxLength;
+
     public const string CellsSection = "cells";
 
     private const string CentresSection = "centres";
@@ -41,6 +47,7 @@ internal sealed class CellTable
                 throw section.Damaged($"cell {cell} is empty or has an invalid spread");
             }
 
+            Spreads[cell] = Math.Min(Spreads[cell], MaxSpread);
             TypicalSpread += MathF.Log(Spreads[cell] + 1) * (_starts[cell + 1] - _starts[cell]) / nodes;
         }
 
@@ -63,7 +70,9 @@ internal sealed class CellTable
     /// <summary>The number of components of a centre.</summary>
     public int Length { get; }
 
-    /// <summary>For each cell, the mean squared distance of its points from its centre.</summary>
+    /// <summary>
+    /// For each cell, the mean squared distance of its points from its centre, up to <see cref="MaxSpread"/>.
+    /// </summary>
     public float[] Spreads { get; }
 
     /// <summary>The geometric mean of the spread, over the nodes.</summary>

@@ -5,6 +5,8 @@ namespace Jag.Graph.Tests.Search;
 /// <summary>Awkward vectors, on every plan.</summary>
 public sealed class VectorEdgeCaseTests
 {
+    private static readonly BuildOptions Sparse = new() { Degree = 16 };
+
     [Fact]
     public void Every_copy_of_a_few_vectors_can_be_found()
     {
@@ -43,6 +45,34 @@ public sealed class VectorEdgeCaseTests
 
         Assert.All(EveryPlan, plan => Assert.Equal([close], test.Rows(far, 1, "", plan)));
         Assert.All(test.Recalls(Normal(50, 6, 2), 10, "", null, EveryPlan), r => Assert.InRange(r, 0.95, 1));
+    }
+
+    [Theory]
+    [InlineData(100f)]
+    [InlineData(1e4f)]
+    public void A_small_cluster_far_from_all_other_rows_is_searched_as_well_as_they_are(float shift)
+    {
+        float[][] Far(float[][] all) => [.. all.Select(v => v.Select(x => x + shift).ToArray())];
+        using var test = new TestIndex([.. Far(Clustered(100, 16, 3)), .. Clustered(8_000, 16, 1)], Sparse);
+
+        Assert.All(test.Recalls(Far(Clustered(20, 16, 4)), 10, "", null, EveryPlan), r => Assert.InRange(r, 0.95, 1));
+        Assert.All(test.Recalls(Clustered(60, 16, 2), 10, "", null, EveryPlan), r => Assert.InRange(r, 0.95, 1));
+    }
+
+    [Fact]
+    public void A_few_groups_of_near_copies_do_not_make_every_search_a_pass_over_all_rows()
+    {
+        float[][] vectors = Clustered(8_000, 16, 1), noise = Normal(1_200, 16, 5), originals = Clustered(100, 16, 3);
+        for (int row = 0; row < noise.Length; row++)
+        {
+            vectors[row] = [.. originals[row / 12].Zip(noise[row], (x, n) => x + (0.002f * n))];
+        }
+
+        using var test = new TestIndex(vectors, Sparse);
+        float[][] queries = Clustered(60, 16, 2);
+
+        Assert.InRange(queries.Average(query => test.Index.Search(query, 10).Stats.EstimatedDistances), 10, 2_000);
+        Assert.All(test.Recalls(queries, 10, "", null, EveryPlan), r => Assert.InRange(r, 0.95, 1));
     }
 
     [Theory]

@@ -15,6 +15,12 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
     private const float MinMargin = 0.25f;
     private const int ProbesForCost = 32;
 
+    /// <summary>
+    /// A probe lies among near copies of itself if its radius is this many times below the first cell's key. The rule
+    /// then asks a boundless budget for that cell, which a real scan visits in any case.
+    /// </summary>
+    private const float CopiesRatio = 16;
+
     private readonly CellTable _cells = index.Codes.Cells;
     private readonly Estimator _estimator = new(index.Codes);
     private readonly float[] _point = new float[index.Space.Length];
@@ -48,6 +54,7 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
     private static void Settle(Samples samples, Calibration calibration)
     {
         samples.Reaches.Sort();
+        samples.ReachesWithoutCopies.Sort();
         samples.Margins.Sort();
         for (int r = 0; r < Calibration.Recalls.Length; r++)
         {
@@ -63,6 +70,14 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
             double loss = Calibrator.AllowedLoss(r);
             float margin = Covering(samples.Margins, (1 - CellLossShare) * loss, Budget.Generous.Margin);
             float reach = Covering(samples.Reaches, CellLossShare * loss, Budget.Generous.Reach);
+            if (samples.ReachesWithoutCopies.Count >= samples.Reaches.Count / 4)
+            {
+                // A few rows with copies must not send every search through every cell.
+                float ordinary =
+                    Covering(samples.ReachesWithoutCopies, CellLossShare * loss / 4, Budget.Generous.Reach);
+                reach = Math.Min(reach, ordinary);
+            }
+
             budget = Budget.ForScan(reach, Math.Max(MinMargin, margin), 0);
         }
     }
@@ -121,6 +136,10 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
         {
             samples.Reaches.Add(MathF.Log2(_budgets[_cells.CellOf(nodes[i])]));
             samples.Margins.Add((estimates.Distances[i] - radius) / estimates.Errors[i]);
+            if (CopiesRatio * (radius + 1) >= _keys[0])
+            {
+                samples.ReachesWithoutCopies.Add(samples.Reaches[^1]);
+            }
         }
     }
 
@@ -147,6 +166,8 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
         public int K => Calibration.Ks[KClass];
 
         public List<float> Reaches { get; } = [];
+
+        public List<float> ReachesWithoutCopies { get; } = [];
 
         public List<float> Margins { get; } = [];
     }
