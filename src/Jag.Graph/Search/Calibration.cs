@@ -77,6 +77,12 @@ internal sealed class Calibration(Budget[] budgets)
             AtLevel((int)level, kClass, recallClass),
             AtLevel((int)MathF.Ceiling(level), kClass, recallClass),
             level % 1);
+        if (k > Ks[^1])
+        {
+            // Past the largest k that was measured, the work is taken to grow in proportion.
+            float growth = (float)k / Ks[^1];
+            return Budget.ForScan(scan.Reach + MathF.Log2(growth), scan.Margin, Math.Min(1, scan.CellShare * growth));
+        }
 
         // The graph's settings were found as pairs, which do not mix: take those of the next narrower level.
         Budget graph = this[(int)MathF.Ceiling(level - 0.1f), (int)MathF.Round(kClass), recallClass];

@@ -64,6 +64,15 @@ public sealed class PlannerTests(PlannerTests.Data data) : IClassFixture<Planner
     }
 
     [Fact]
+    public void A_k_beyond_the_largest_calibrated_one_gets_a_budget_in_proportion()
+    {
+        using var shard = Shard.Open(Test.Path);
+        float Reach(int k) => shard.Parts.Calibration.Find(1, k, 0.95).Reach;
+
+        Assert.Equal(Reach(1_000) + 3, Reach(8_000), 1e-3f);
+    }
+
+    [Fact]
     public void A_higher_recall_costs_more_and_a_recall_of_one_is_exact()
     {
         var scan = new SearchOptions { Plan = SearchPlan.Scan };
