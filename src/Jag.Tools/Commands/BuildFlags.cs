@@ -87,6 +87,11 @@ internal sealed partial class BuildFlags
             throw new InputException("--thresholds belongs to --variant threshold, and --weights to --variant weight.");
         }
 
+        if (parsed.GetValue(_shards) is null && (parsed.GetResult(_shard) ?? parsed.GetResult(_shardBy)) is { } stray)
+        {
+            throw new InputException($"{stray.Option.Name} needs --shards N.");
+        }
+
         var defaults = new BuildOptions();
         return new BuildOptions
         {

@@ -102,6 +102,8 @@ public sealed class BuildCommandTests : ImportTest
     [InlineData("--vector-column", "emb", "base.fbin")]
     [InlineData("--id", "sku", "'sku'")]
     [InlineData("--navigate", "nn", "'nn'")]
+    [InlineData("--shard", "0", "--shard needs --shards")]
+    [InlineData("--shard-by", "n", "--shard-by needs --shards")]
     [InlineData("--encoding", "klingon", "--encoding")]
     [InlineData("--delimiter", "::", "--delimiter")]
     [InlineData("--input", "b.parquet", "--input")]

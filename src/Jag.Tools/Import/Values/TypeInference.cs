@@ -69,7 +69,7 @@ internal sealed class TypeInference(IReadOnlyList<ColumnProfile> profiles, Impor
         else if (profile.FirstText is { } cell && (profile.HasTypedCells || profile.IsMostlyNumbers))
         {
             options.Warn(
-                $"{cell.Place}: {cell.Value} makes all of {NameOf(profile)} text, which has no order to filter by. "
+                $"{cell.Place}: {cell.Value} makes all of {NameOf(profile)} text, so it sorts as text in filters. "
                 + "--column sets a type.");
         }
 
