@@ -16,7 +16,7 @@ from pathlib import Path
 from runs import DataSet, Figures, Jag, print_table
 
 PAPER_GRAPH = ("--navigate", "price", "--degree", "96", "--thresholds", "100%,1%,0")
-WALK_ROWS = 200_000
+WALK_ROWS = 100_000
 
 
 def micros(band: Figures) -> str:
