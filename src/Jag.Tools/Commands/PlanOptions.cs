@@ -35,11 +35,8 @@ internal sealed class PlanOptions
         Description = "Read node pages by plain page faults, to measure what prefetching gains.",
     };
 
-    public PlanOptions(Command command)
-    {
-        _k.Aliases.Add("--k");
+    public PlanOptions(Command command) =>
         command.AddOptions(_k, _recall, _plan, _beam, _seeds, _preload, _noPrefetch);
-    }
 
     public int K(ParseResult parsed) => parsed.GetValue(_k) ?? DefaultK;
 

@@ -52,7 +52,8 @@ internal sealed class SearchCommand
     private readonly Option<double?> _maxDistance =
         CommonOptions.Number("--max-distance", "Leave out hits that are farther.", _ => true, "a number");
 
-    private readonly Option<bool> _withVectors = new("--with-vectors") { Description = "Show each hit's vector." };
+    private readonly Option<bool> _includeVectors =
+        new("--include-vectors") { Description = "Show each hit's vector." };
 
     private readonly Option<bool> _explain = new("--explain")
     {
@@ -71,7 +72,7 @@ internal sealed class SearchCommand
         _queries = new QueryOptions(_command);
         _command.AddOptions(_requests, _vector, _like);
         _filter = new FilterOptions(_command);
-        _command.AddOptions(_select, _groupBy, _maxDistance, _withVectors);
+        _command.AddOptions(_select, _groupBy, _maxDistance, _includeVectors);
         _plan = new PlanOptions(_command);
         _command.AddOptions(_explain, _threads, _format);
         _command.SetAction(Run);
@@ -89,7 +90,7 @@ internal sealed class SearchCommand
             Select = ReadSelect(parsed, index.Schema),
             GroupBy = parsed.GetValue(_groupBy),
             MaxDistance = parsed.GetValue(_maxDistance),
-            IncludeVectors = parsed.GetValue(_withVectors),
+            IncludeVectors = parsed.GetValue(_includeVectors),
         };
         if (_plan.Preload(parsed))
         {

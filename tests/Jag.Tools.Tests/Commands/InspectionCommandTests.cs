@@ -22,7 +22,7 @@ public sealed class InspectionCommandTests(LineIndex line)
     [Fact]
     public void Get_prints_each_record_as_json()
     {
-        var lines = Cli.Run("get", line.ShardedPath, "p3", "p2", "--format", "jsonl", "--with-vectors").Lines;
+        var lines = Cli.Run("get", line.ShardedPath, "p3", "p2", "--format", "jsonl", "--include-vectors").Lines;
 
         Assert.Equal(
             [

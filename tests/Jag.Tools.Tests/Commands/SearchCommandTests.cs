@@ -55,7 +55,7 @@ public sealed class SearchCommandTests(LineIndex line) : IDisposable
     [Fact]
     public void Hits_carry_the_selected_fields_and_their_vectors()
     {
-        var hit = Search("--vector", "15,0", "--select", "name, tags", "--with-vectors")[0].GetProperty("hits")[0];
+        var hit = Search("--vector", "15,0", "--select", "name, tags", "--include-vectors")[0].GetProperty("hits")[0];
 
         Assert.Equal("""{"name":"001","tags":["3","5"]}""", hit.GetProperty("fields").GetRawText());
         Assert.Equal("[15,0]", hit.GetProperty("vector").GetRawText());
