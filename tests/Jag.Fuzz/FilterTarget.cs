@@ -58,7 +58,7 @@ internal sealed class FilterTarget : FuzzTarget
         }
         catch (FilterException refusal)
         {
-            Require(refusal.Position is null || refusal.Position <= text.Length, "The position is past the end.");
+            Require(refusal.Position is null || refusal.Position <= text.Length + 1, "The position is past the end.");
             return false;
         }
 

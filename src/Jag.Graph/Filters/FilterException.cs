@@ -10,10 +10,10 @@ public sealed class FilterException : ArgumentException
     internal FilterException(string problem, SourcePosition position = default)
         : base(position.Text is null ? problem : $"{problem.TrimEnd('.')} ({Locate(position.Text, position.Offset)}).")
     {
-        Position = position.Text is null ? null : position.Offset;
+        Position = position.Text is null ? null : position.Offset + 1;
     }
 
-    /// <summary>The offset of the fault in the filter's text, from 0; null if the filter was not parsed.</summary>
+    /// <summary>Where in the text the fault is, from 1 as in the message; null if the filter had no text.</summary>
     public int? Position { get; }
 
     private static string Locate(string text, int offset)

@@ -63,9 +63,9 @@ internal sealed class Problems(ServerOptions options, ServerMetrics metrics, ILo
             json.WriteString("title", ReasonPhrases.GetReasonPhrase(status));
             json.WriteNumber("status", status);
             json.WriteString("detail", detail.Length > MaxDetailChars ? $"{detail[..MaxDetailChars]}..." : detail);
-            if (position is { } offset)
+            if (position is not null)
             {
-                json.WriteNumber("position", offset + 1);
+                json.WriteNumber("position", position.Value);
             }
 
             json.WriteEndObject();

@@ -100,7 +100,7 @@ public sealed class BoundFilterTests
         using var stored = new StoredRows(fields, [new FieldValue[fields.Length]]);
         var error = Assert.Throws<FilterException>(() => stored.Bind($"id IN () AND {filter}"));
         Assert.Contains(advice, error.Message, StringComparison.Ordinal);
-        Assert.Equal("id IN () AND ".Length, error.Position);
+        Assert.Equal("id IN () AND ".Length + 1, error.Position);
     }
 
     [Fact]

@@ -79,11 +79,11 @@ public sealed class FilterParserTests
     [InlineData("a = @names", 0, "not a list")]
     [InlineData("a < @nan", 0, "not a finite number")]
     [InlineData("a = \u001b[2J", 4, "near ` [2J`")]
-    public void A_fault_is_reported_with_its_position(string text, int position, string message)
+    public void A_fault_is_reported_with_its_position(string text, int offset, string message)
     {
         var error = Assert.Throws<FilterException>(() => Filter.Parse(text, Parameters));
 
-        Assert.Equal(position, error.Position);
+        Assert.Equal(offset + 1, error.Position);
         Assert.Contains(message, error.Message, StringComparison.Ordinal);
     }
 
