@@ -1,7 +1,7 @@
 namespace Jag;
 
 /// <summary>What an index holds and how it was built.</summary>
-public sealed record IndexInfo
+public sealed class IndexInfo
 {
     internal IndexInfo()
     {
@@ -28,7 +28,8 @@ public sealed record IndexInfo
     /// <summary>The fields that have graph edges.</summary>
     public IReadOnlyList<string> NavigatedFields { get; internal init; } = [];
 
-    internal GraphVariant Variant { get; init; }
+    /// <summary>Threshold-JAG or Weight-JAG.</summary>
+    public GraphVariant Variant { get; internal init; }
 
     internal int Cells { get; init; }
 

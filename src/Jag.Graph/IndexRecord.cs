@@ -1,9 +1,21 @@
 namespace Jag;
 
 /// <summary>One row of an index, as it was added.</summary>
-/// <param name="Row">Its position in the input, from 0.</param>
-/// <param name="Id">Its id.</param>
-/// <param name="Vector">Its vector. Every vector type widens to float32 without loss.</param>
-/// <param name="Fields">Every field of the schema, by name; a missing value is <see cref="FieldValue.Null"/>.</param>
-public sealed record IndexRecord(
-    long Row, string Id, ReadOnlyMemory<float> Vector, IReadOnlyDictionary<string, FieldValue> Fields);
+public sealed class IndexRecord
+{
+    internal IndexRecord(
+        long row, string id, ReadOnlyMemory<float> vector, IReadOnlyDictionary<string, FieldValue> fields) =>
+        (Row, Id, Vector, Fields) = (row, id, vector, fields);
+
+    /// <summary>The row's position in the input, from 0.</summary>
+    public long Row { get; }
+
+    /// <summary>The row's id.</summary>
+    public string Id { get; }
+
+    /// <summary>The stored vector. Every vector type widens to float32 without loss.</summary>
+    public ReadOnlyMemory<float> Vector { get; }
+
+    /// <summary>Every field of the schema, by name; a missing value is <see cref="FieldValue.Null"/>.</summary>
+    public IReadOnlyDictionary<string, FieldValue> Fields { get; }
+}

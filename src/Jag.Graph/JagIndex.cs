@@ -111,7 +111,7 @@ public sealed class JagIndex : IDisposable
             {
                 for (int i = Interlocked.Increment(ref taken); i < results.Length; i = Interlocked.Increment(ref taken))
                 {
-                    var request = requests[i];
+                    var request = requests[i] ?? throw new ArgumentException($"Request {i} is null.", nameof(requests));
                     results[i] = Search(request.Query.Span, request.K, request.Filter, request.Options, cancellation);
                 }
             }

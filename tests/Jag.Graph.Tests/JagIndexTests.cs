@@ -168,7 +168,7 @@ public sealed class JagIndexTests(Shop shop)
         Assert.All(results, (result, i) => AssertRows(Shop.Nearest(Shop.Items[i].Vector).Take(3), result));
         Assert.Empty(index.SearchBatch([], threads));
         Assert.ThrowsAny<OperationCanceledException>(() => index.SearchBatch(requests, threads, new(canceled: true)));
-        requests[30] = requests[30] with { Filter = Filter.Parse("prise < 1") };
+        requests[30] = new SearchRequest(requests[30].Query, 3, Filter.Parse("prise < 1"), exact);
         Assert.Throws<FilterException>(() => index.SearchBatch(requests, threads));
     }
 

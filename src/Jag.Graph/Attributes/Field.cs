@@ -26,6 +26,14 @@ public enum FieldType
 }
 
 /// <summary>One attribute of every row.</summary>
-/// <param name="Name">The name that filters use. It is case-sensitive.</param>
-/// <param name="Type">What the field holds.</param>
-public sealed record Field(string Name, FieldType Type);
+public sealed record Field
+{
+    /// <summary>Describes a field. The <see cref="Schema"/> that takes it checks the name and the type.</summary>
+    public Field(string name, FieldType type) => (Name, Type) = (name, type);
+
+    /// <summary>The name that filters use. It is case-sensitive.</summary>
+    public string Name { get; }
+
+    /// <summary>What the field holds.</summary>
+    public FieldType Type { get; }
+}

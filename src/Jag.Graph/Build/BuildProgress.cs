@@ -1,7 +1,19 @@
 namespace Jag;
 
 /// <summary>How far one stage of a build or a verification has come.</summary>
-/// <param name="Stage">The stage, in words for people.</param>
-/// <param name="Done">The units of work finished.</param>
-/// <param name="Total">The units of work in the stage.</param>
-public readonly record struct BuildProgress(string Stage, long Done, long Total);
+public sealed class BuildProgress
+{
+    internal BuildProgress(string stage, long done, long total) => (Stage, Done, Total) = (stage, done, total);
+
+    /// <summary>The stage, in words for people. They may change from one release to the next.</summary>
+    public string Stage { get; }
+
+    /// <summary>The units of work finished.</summary>
+    public long Done { get; }
+
+    /// <summary>The units of work in the stage.</summary>
+    public long Total { get; }
+
+    /// <summary>The stage and its counts, for a log.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Stage}: {Done} of {Total}");
+}

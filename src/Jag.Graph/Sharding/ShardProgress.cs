@@ -6,5 +6,5 @@ internal sealed class ShardProgress(IProgress<BuildProgress> inner, string prefi
     public static IProgress<BuildProgress>? For(IProgress<BuildProgress>? progress, int shard, int count) =>
         progress is null || count == 1 ? progress : new ShardProgress(progress, $"Shard {shard}: ");
 
-    public void Report(BuildProgress value) => inner.Report(value with { Stage = prefix + value.Stage });
+    public void Report(BuildProgress value) => inner.Report(new(prefix + value.Stage, value.Done, value.Total));
 }

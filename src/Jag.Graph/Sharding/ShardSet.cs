@@ -156,8 +156,13 @@ internal sealed class ShardSet : IDisposable
     {
         IndexInfo[] parts = [.. shards.Select(shard => shard.Info)];
         var sections = parts.SelectMany(part => part.Sections).GroupBy(section => section.Name);
-        return shards.MaxBy(shard => shard.Count)!.Info with
+        var largest = shards.MaxBy(shard => shard.Count)!.Info;
+        return new IndexInfo
         {
+            FormatVersion = largest.FormatVersion,
+            Variant = largest.Variant,
+            CodeBits = largest.CodeBits,
+            Buckets = largest.Buckets,
             BuildId = buildId,
             Shards = parts.Length,
             FileBytes = manifestBytes + parts.Sum(part => part.FileBytes),

@@ -50,8 +50,9 @@ internal sealed class ShardWorker(
     {
         try
         {
-            var (query, k, filter, _) = search.ToRequest();
-            return build.Index.ShardSet.SearchShard(shard, query.Span, k, filter, search.Options, cancellation);
+            var request = search.ToRequest();
+            return build.Index.ShardSet.SearchShard(
+                shard, request.Query.Span, request.K, request.Filter, search.Options, cancellation);
         }
         catch (ArgumentException fault)
         {

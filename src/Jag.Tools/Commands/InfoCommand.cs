@@ -60,9 +60,10 @@ internal static class InfoCommand
     private static void WriteTables(Terminal terminal, JagIndex index)
     {
         var fields = new TextTable("field", "type", "navigated");
-        foreach (var (name, type) in index.Schema.Fields)
+        foreach (var field in index.Schema.Fields)
         {
-            fields.AddRow(name, CommonOptions.Name(type), index.Info.NavigatedFields.Contains(name) ? "yes" : "");
+            bool isNavigated = index.Info.NavigatedFields.Contains(field.Name);
+            fields.AddRow(field.Name, CommonOptions.Name(field.Type), isNavigated ? "yes" : "");
         }
 
         var buckets = new TextTable("bucket");
