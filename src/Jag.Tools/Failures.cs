@@ -8,6 +8,7 @@ namespace Jag.Tools;
 /// <summary>Turns whatever went wrong into one message and an exit code.</summary>
 internal static partial class Failures
 {
+    private const int TooManyFilesErrno = 24;
     private const int BrokenPipeErrno = 32;
 
     public static InputException FromParseErrors(ParseResult parsed)
@@ -67,6 +68,9 @@ internal static partial class Failures
 
         // The reader has all that it wants, as in `jag search ... | head`.
         IOException { HResult: BrokenPipeErrno } => (ExitCode.Success, null),
+        IOException { HResult: TooManyFilesErrno } => (ExitCode.Failure,
+            "Too many open files. Raise the limit (ulimit -n), or use fewer shards. A build holds several files for "
+            + "each field of each shard, unless --shard builds them one at a time."),
         IOException or UnauthorizedAccessException => (ExitCode.Failure, exception.Message),
         OutOfMemoryException => (ExitCode.Failure, "Out of memory."),
         _ when Environment.GetEnvironmentVariable("JAG_STACK_TRACE") is "1" => (ExitCode.Failure, $"{exception}"),

@@ -112,6 +112,19 @@ public sealed class ProgramTests(LineIndex line) : IDisposable
         Cli.Finish(process).Failed(143, "Stopped");
     }
 
+    [UnixFact]
+    public void Running_out_of_open_files_names_the_remedies_and_leaves_nothing_behind()
+    {
+        var start = Cli.StartInfo("build", "--vectors", line.Queries, "--shards", "500", "--out", _folder["many.jag"]);
+        start.ArgumentList.Insert(0, start.FileName);
+        start.ArgumentList.Insert(0, "ulimit -n 300 && exec \"$0\" \"$@\"");
+        start.ArgumentList.Insert(0, "-c");
+        start.FileName = "sh";
+
+        Cli.RunProcess(start).Failed(1, "Too many open files", "ulimit -n", "--shard ");
+        Assert.Empty(Directory.GetFileSystemEntries(_folder.Path));
+    }
+
     [Fact]
     public async Task Streams_that_cannot_be_written_give_an_exit_code_and_no_exception()
     {
