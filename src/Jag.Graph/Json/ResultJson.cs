@@ -21,14 +21,7 @@ internal static class ResultJson
     public static string NameOf<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();
 
-    /// <summary><c>{"hits":[...],"stats":{...}}</c>.</summary>
-    public static void WriteResult(Utf8JsonWriter json, SearchResult result)
-    {
-        json.WriteStartObject();
-        WriteResultProperties(json, result);
-        json.WriteEndObject();
-    }
-
+    /// <summary><c>"hits":[...],"stats":{...}</c>.</summary>
     public static void WriteResultProperties(Utf8JsonWriter json, SearchResult result)
     {
         json.WriteStartArray("hits"u8);
@@ -91,15 +84,13 @@ internal static class ResultJson
         json.WriteEndObject();
     }
 
-    public static void WriteInfoProperties(Utf8JsonWriter json, JagIndex index) =>
-        WriteInfoProperties(json, index.Schema, index.Metric, index.Count, index.Info);
-
-    public static void WriteInfoProperties(Utf8JsonWriter json, Schema schema, Metric metric, long rows, IndexInfo info)
+    public static void WriteInfoProperties(Utf8JsonWriter json, JagIndex index)
     {
-        json.WriteNumber("rows"u8, rows);
+        var (schema, info) = (index.Schema, index.Info);
+        json.WriteNumber("rows"u8, index.Count);
         json.WriteNumber("dimensions"u8, schema.Dimensions);
         json.WriteString("vectorType"u8, NameOf(schema.VectorType));
-        json.WriteString("metric"u8, NameOf(metric));
+        json.WriteString("metric"u8, NameOf(index.Metric));
         json.WriteStartArray("fields"u8);
         foreach (var field in schema.Fields)
         {

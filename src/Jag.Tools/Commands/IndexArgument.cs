@@ -23,14 +23,6 @@ internal sealed class IndexArgument
             throw new InputException($"{path}: {problem}");
         }
 
-        try
-        {
-            return JagIndex.Open(path);
-        }
-        catch (FileNotFoundException missingShard)
-        {
-            // The argument is good, so this is damage.
-            throw new IOException(missingShard.Message, missingShard);
-        }
+        return JagIndex.Open(path);
     }
 }

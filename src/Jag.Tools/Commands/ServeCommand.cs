@@ -98,23 +98,15 @@ internal sealed class ServeCommand
     private Command Describe()
     {
         var command = new Command("serve", "Serve indexes over HTTP, on one machine or in a cluster.") { _paths };
-        Option[] options =
-        [
-            _urls, _keyFile, _anonymous, _threads, _queue, _deadline, _maxBody, _maxBatch, _maxK, _quickStart,
-            _cluster, .. ClusterOnly,
-        ];
-        Array.ForEach(options, command.Add);
+        command.AddOptions(_urls, _keyFile, _anonymous, _threads, _queue, _deadline, _maxBody, _maxBatch, _maxK);
+        command.AddOptions([_quickStart, _cluster, .. ClusterOnly]);
         return command;
     }
 
     private ServerOptions Read(ParseResult parsed)
     {
         string[] paths = parsed.GetRequiredValue(_paths);
-        if (paths.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
-        {
-            throw new InputException($"Unknown argument '{unknown}'. See 'jag serve --help'.");
-        }
-
+        CommonOptions.RefuseUnknownOptions(paths);
         return new ServerOptions
         {
             Paths = paths,

@@ -33,7 +33,12 @@ public sealed class ResultJsonTests
             """{"hits":[{"row":5,"id":"sku-123","distance":0.5,"fields":{"n":9223372036854775807,"""
             + """ "at":"2023-11-14T22:13:20.123456789Z","tags":["a"],"more":[1, 2],"none":null},""".TrimStart()
             + """ "vector":[0.1]}],"stats":{"plan":"graph","pages":24,""".TrimStart(),
-            Write(json => ResultJson.WriteResult(json, result)),
+            Write(json =>
+            {
+                json.WriteStartObject();
+                ResultJson.WriteResultProperties(json, result);
+                json.WriteEndObject();
+            }),
             StringComparison.Ordinal);
     }
 
