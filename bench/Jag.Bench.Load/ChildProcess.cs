@@ -36,10 +36,27 @@ internal sealed class ChildProcess : IDisposable
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
+    public bool HasPrinted(string text) => _output.Any(line => line?.Contains(text) == true);
+
+    /// <summary>Sends a signal, named as for <c>kill</c>.</summary>
+    public void Signal(string name)
+    {
+        using var kill = Process.Start("sh", ["-c", $"kill -{name} {Process.Id}"]);
+        kill.WaitForExit();
+    }
+
+    /// <summary>Null if the process still runs after this time.</summary>
+    public async Task<int?> ExitCodeAsync(TimeSpan patience)
+    {
+        using var giveUp = new CancellationTokenSource(patience);
+        await Process.WaitForExitAsync(giveUp.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return Process.HasExited ? Process.ExitCode : null;
+    }
+
     /// <summary>Waits for the process to print something, such as that it is listening.</summary>
     public async Task WaitForOutputAsync(string text)
     {
-        for (var clock = Stopwatch.StartNew(); !_output.Any(line => line?.Contains(text) == true); await Task.Delay(50))
+        for (var clock = Stopwatch.StartNew(); !HasPrinted(text); await Task.Delay(50))
         {
             if (Process.HasExited || clock.Elapsed > TimeSpan.FromMinutes(5))
             {

@@ -11,22 +11,23 @@ internal sealed class LocalCluster : IDisposable
     private readonly int _redisPort = ChildProcess.FreePort();
     private readonly int[] _siloPorts = new int[Size];
     private readonly ServerProcess?[] _nodes = new ServerProcess?[Size];
-    private readonly ChildProcess _redis;
     private readonly string _manifest;
     private readonly int _replicas;
 
     public LocalCluster(string manifest, int replicas, WorkFolder work)
     {
         (_manifest, _replicas) = (manifest, replicas);
-        _redis = new ChildProcess(
+        Redis = new ChildProcess(
             "redis-server", ["--bind", "127.0.0.1", "--port", $"{_redisPort}", "--save", "", "--dir", work.Root]);
     }
+
+    public ChildProcess Redis { get; }
 
     public ServerProcess this[int node] => _nodes[node]!;
 
     public async Task StartAsync()
     {
-        await _redis.WaitForOutputAsync("Ready to accept connections");
+        await Redis.WaitForOutputAsync("Ready to accept connections");
         for (int node = 0; node < Size; node++)
         {
             _siloPorts[node] = ChildProcess.FreePort();
@@ -37,13 +38,17 @@ internal sealed class LocalCluster : IDisposable
     }
 
     /// <summary>The files are taken as verified, so that the times are the cluster's and not the disk's.</summary>
-    public async Task StartNodeAsync(int node) => _nodes[node] = await ServerProcess.StartAsync(
-        _manifest,
+    public string[] OptionsOf(int node) =>
+    [
         "--cluster",
         "--quick-start",
         $"--redis=127.0.0.1:{_redisPort}",
         $"--silo-port={_siloPorts[node]}",
-        $"--replicas={_replicas}");
+        $"--replicas={_replicas}",
+    ];
+
+    public async Task StartNodeAsync(int node) =>
+        _nodes[node] = await ServerProcess.StartAsync(_manifest, OptionsOf(node));
 
     public void Kill(int node) => _nodes[node]?.Dispose();
 
@@ -60,7 +65,7 @@ internal sealed class LocalCluster : IDisposable
     public void Dispose()
     {
         Array.ForEach(_nodes, node => node?.Dispose());
-        _redis.Dispose();
+        Redis.Dispose();
     }
 
     private static bool IsSpread(JsonElement status, int nodes)

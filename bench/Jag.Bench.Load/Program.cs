@@ -9,6 +9,7 @@ const string Usage = """
       batch DATA INDEX             the batch route against the library
       cluster DATA INDEX SHARDS    three nodes and Redis: exactness, recall and the cost of the fan-out
       failover [DATA SHARDS]       kills a node under load and starts it again; makes its own data if given none
+      outages                      freezes a node, then Redis, and stops and starts nodes meanwhile
     """;
 
 var report = new Report();
@@ -21,6 +22,7 @@ var run = args switch
     ["cluster", var data, var index, var shards] => FanOut.RunAsync(Workload.Read(data), index, shards, work, report),
     ["failover", var data, var shards] => Failover.RunAsync(Workload.Read(data), shards, work, report),
     ["failover"] => Failover.RunAsync(Workload.Make(work["small.jag"]), work["small.jag"], work, report),
+    ["outages"] => Outages.RunAsync(Workload.Make(work["small.jag"]), work["small.jag"], work, report),
     _ => null,
 };
 if (run is null)

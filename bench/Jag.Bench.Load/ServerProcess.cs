@@ -25,14 +25,14 @@ internal sealed record Reply(HttpStatusCode Status, byte[] Body, double Millisec
 /// <summary>A real <c>jag serve</c> process on loopback, and a client of its one index.</summary>
 internal sealed class ServerProcess : IDisposable
 {
-    private readonly ChildProcess _child;
     private readonly HttpClient _client;
 
-    private ServerProcess(string index, string[] options)
+    /// <summary>Starts the process, and does not wait for it to listen.</summary>
+    public ServerProcess(string index, string[] options)
     {
         string url = $"http://127.0.0.1:{ChildProcess.FreePort()}";
         string tool = Path.Join(AppContext.BaseDirectory, "Jag.Tools.dll");
-        _child = new ChildProcess("dotnet", [tool, "serve", index, "--urls", url, .. options]);
+        Child = new ChildProcess("dotnet", [tool, "serve", index, "--urls", url, .. options]);
         _client = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false })
         {
             BaseAddress = new Uri($"{url}/indexes/{Uri.EscapeDataString(Path.GetFileNameWithoutExtension(index))}/"),
@@ -40,14 +40,16 @@ internal sealed class ServerProcess : IDisposable
         };
     }
 
-    public int ProcessId => _child.Process.Id;
+    public ChildProcess Child { get; }
+
+    public int ProcessId => Child.Process.Id;
 
     public static async Task<ServerProcess> StartAsync(string index, params string[] options)
     {
         var server = new ServerProcess(index, options);
         try
         {
-            await server._child.WaitForOutputAsync("Listening on");
+            await server.Child.WaitForOutputAsync("Listening on");
             return server;
         }
         catch
@@ -104,7 +106,7 @@ internal sealed class ServerProcess : IDisposable
 
     public void Dispose()
     {
-        _child.Dispose();
+        Child.Dispose();
         _client.Dispose();
     }
 }

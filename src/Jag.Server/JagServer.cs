@@ -4,6 +4,7 @@ using Jag.Server.Execution;
 using Jag.Server.Http;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -15,12 +16,21 @@ namespace Jag.Server;
 /// <summary>The server behind <c>jag serve</c>. Creating it checks the settings; starting it opens sockets.</summary>
 internal sealed class JagServer : IAsyncDisposable
 {
-    private readonly WebApplication _app;
-    private readonly ILogger _logger;
+    /// <summary>After its deadline, a request needs a moment more to say that it has passed it.</summary>
+    private static readonly TimeSpan TimeToAnswer = TimeSpan.FromSeconds(2);
 
-    private JagServer(WebApplication app)
+    private readonly WebApplication _app;
+    private readonly ServerOptions _options;
+    private readonly ILoggerProvider[] _logs;
+    private readonly ILogger _logger;
+    private Task _starting = Task.CompletedTask;
+    private bool _abandoned;
+
+    private JagServer(WebApplication app, ServerOptions options)
     {
         _app = app;
+        _options = options;
+        _logs = [.. app.Services.GetServices<ILoggerProvider>()];
         _logger = app.Services.GetRequiredService<ILogger<JagServer>>();
     }
 
@@ -28,6 +38,8 @@ internal sealed class JagServer : IAsyncDisposable
     public IReadOnlyList<string> Urls => [.. _app.Urls];
 
     public IServiceProvider Services => _app.Services;
+
+    private bool HasStarted => _app.Lifetime.ApplicationStarted.IsCancellationRequested;
 
     /// <exception cref="ArgumentException">A setting is wrong or unsafe.</exception>
     public static JagServer Create(ServerOptions options)
@@ -62,7 +74,7 @@ internal sealed class JagServer : IAsyncDisposable
 
             app.UseRouting();
             Routes.Map(app);
-            return new JagServer(app);
+            return new JagServer(app, options);
         }
         catch
         {
@@ -74,10 +86,14 @@ internal sealed class JagServer : IAsyncDisposable
     /// <summary>Joins the cluster if there is one, loads the indexes, and only then listens.</summary>
     public async Task StartAsync(CancellationToken cancellation)
     {
-        if (Services.GetService<ClusterSettings>() is { } cluster)
+        if (_options.Cluster is { } cluster)
         {
             await JoinChecks.RunAsync(cluster, cancellation);
-            if (cluster.Redis is null && cluster.PrimaryPort != cluster.Silo.Port)
+            if (cluster.Redis is not null)
+            {
+                _logger.JoiningThroughRedis(cluster.Name);
+            }
+            else if (cluster.PrimaryPort != cluster.Silo.Port)
             {
                 _logger.Joining(cluster.Primary);
             }
@@ -85,13 +101,16 @@ internal sealed class JagServer : IAsyncDisposable
 
         try
         {
-            await _app.StartAsync(cancellation);
+            // On a task of its own, because opening a file on a stalled disk cannot be cancelled.
+            _starting = Task.Run(() => _app.StartAsync(cancellation), CancellationToken.None);
+            await _starting.WaitAsync(cancellation);
         }
         catch (Exception exception)
         {
             // A node that has joined must leave, or the others would wait for it to be declared dead.
             await StopAsync();
             cancellation.ThrowIfCancellationRequested();
+            Services.GetService<Expulsion>()?.ThrowIfHappened();
             if (exception is IOException or UnauthorizedAccessException or ArgumentException)
             {
                 throw;
@@ -106,27 +125,74 @@ internal sealed class JagServer : IAsyncDisposable
         }
     }
 
-    /// <summary>Serves until cancelled, then answers the requests in progress and stops.</summary>
+    /// <summary>Serves until cancelled, then stops.</summary>
+    /// <exception cref="IOException">It could not start, or its cluster no longer counts it as a member.</exception>
     public async Task RunAsync(CancellationToken stop)
     {
         await StartAsync(stop);
-        using var notice = _app.Lifetime.ApplicationStopping.Register(_logger.Draining);
-        await _app.WaitForShutdownAsync(stop);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, _app.Lifetime.ApplicationStopping);
+        await Task.Delay(Timeout.Infinite, either.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        _logger.Draining();
+        await StopAsync();
+        Services.GetService<Expulsion>()?.ThrowIfHappened();
     }
 
+    /// <summary>Answers the requests in progress, then leaves the cluster. Each has its time, and no more.</summary>
     public async Task StopAsync()
     {
+        _app.Lifetime.StopApplication();
+        if (HasStarted)
+        {
+            // Kestrel cuts the connections that are still open then, such as those of clients that do not read.
+            using var drain = new CancellationTokenSource(_options.Deadline + TimeToAnswer);
+            await Services.GetRequiredService<IServer>().StopAsync(drain.Token);
+        }
+
+        await FinishOrAbandonAsync(StopServicesAsync);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await FinishOrAbandonAsync(() => _app.DisposeAsync().AsTask());
+        if (_abandoned)
+        {
+            // This writes out the last lines of the log.
+            Array.ForEach(_logs, log => log.Dispose());
+        }
+    }
+
+    private async Task StopServicesAsync()
+    {
+        await _starting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         try
         {
             await _app.StopAsync();
         }
-        catch (InvalidOperationException) when (!_app.Lifetime.ApplicationStarted.IsCancellationRequested)
+        catch (InvalidOperationException) when (!HasStarted)
         {
             // Orleans refuses to stop a silo that never finished starting. That must not hide why it did not.
         }
     }
 
-    public ValueTask DisposeAsync() => _app.DisposeAsync();
+    /// <summary>A token would not do: whatever its token says, Orleans tries a silent Redis for minutes.</summary>
+    private async Task FinishOrAbandonAsync(Func<Task> step)
+    {
+        if (_abandoned)
+        {
+            return;
+        }
+
+        try
+        {
+            await Task.Run(step).WaitAsync(_options.StopTimeout);
+        }
+        catch (TimeoutException)
+        {
+            _abandoned = true;
+            _logger.Abandoned(_options.StopTimeout.TotalSeconds);
+        }
+    }
 
     /// <summary>Nothing is reloaded, since a changed endpoint would get past <see cref="ListenPolicy"/>.</summary>
     private static void ReadSettings(ConfigurationManager configuration, ServerOptions options)
@@ -197,8 +263,7 @@ internal sealed class JagServer : IAsyncDisposable
             .AddSingleton<SearchThreads>()
             .AddSingleton<Admission>()
             .AddSingleton<Problems>()
-            .AddSingleton<IndexRoutes>()
-            .Configure<HostOptions>(host => host.ShutdownTimeout = options.Deadline + TimeSpan.FromSeconds(20));
+            .AddSingleton<IndexRoutes>();
     }
 
     /// <summary>Leaves signals to the caller, where the stock lifetime would handle them a second time.</summary>

@@ -47,4 +47,13 @@ internal static partial class Log
 
     [LoggerMessage(14, LogLevel.Information, "Waiting to join the first node, at {Primary}")]
     public static partial void Joining(this ILogger logger, IPEndPoint primary);
+
+    [LoggerMessage(15, LogLevel.Information, "Joining the cluster {Cluster}")]
+    public static partial void JoiningThroughRedis(this ILogger logger, string cluster);
+
+    [LoggerMessage(16, LogLevel.Warning, "Exiting after {Seconds} s of waiting for Redis, another node or the disk")]
+    public static partial void Abandoned(this ILogger logger, double seconds);
+
+    [LoggerMessage(17, LogLevel.Error, "This node cannot stay in the cluster: {Cause}")]
+    public static partial void Expelled(this ILogger logger, string? cause, Exception? exception);
 }

@@ -46,33 +46,23 @@ internal sealed record ServerOptions
     /// <summary>How often the paths are looked at for new files.</summary>
     public TimeSpan PollInterval { get; init; } = TimeSpan.FromMilliseconds(500);
 
+    /// <summary>Once the requests are answered, how long leaving the cluster or closing the files may take.</summary>
+    public TimeSpan StopTimeout { get; init; } = TimeSpan.FromSeconds(10);
+
     /// <summary>ASP.NET Core settings that override the environment and appsettings.json.</summary>
     public IReadOnlyDictionary<string, string?> Settings { get; init; } = new Dictionary<string, string?>();
 
     /// <summary>Receives the log in place of standard error.</summary>
     public ILoggerProvider? Log { get; init; }
 
+    /// <summary>The ranges of the numbers are checked where the command line is read.</summary>
     public void Validate()
     {
-        Require("--threads", Threads, 1, 4_096);
-        Require("--queue", Queue, 0, 1_000_000);
-        Require("--deadline", Deadline.TotalSeconds, 0.001, 86_400);
-        Require("--max-body", MaxBodyBytes, 1, 1 << 30);
-        Require("--max-batch", MaxBatch, 1, 1_000_000);
-        Require("--max-k", MaxK, 1, Limits.MaxK);
         if (ApiKey is not null && (ApiKey.Length == 0 || ApiKey.AsSpan().ContainsAnyExceptInRange('!', '~')))
         {
             throw new ArgumentException("The API key must be one line of visible ASCII characters, without spaces.");
         }
 
         Cluster?.Validate();
-    }
-
-    internal static void Require(string option, double value, double least, double most)
-    {
-        if (!(value >= least && value <= most))
-        {
-            throw new ArgumentException(FormattableString.Invariant($"{option} is {least} to {most}, not {value}."));
-        }
     }
 }

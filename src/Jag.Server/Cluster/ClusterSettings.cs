@@ -50,9 +50,6 @@ internal sealed record ClusterSettings
 
     public void Validate()
     {
-        ServerOptions.Require("--replicas", Replicas, 1, 16);
-        ServerOptions.Require("--silo-port", Silo.Port, 1, IPEndPoint.MaxPort);
-        ServerOptions.Require("--primary-port", PrimaryPort, 1, IPEndPoint.MaxPort);
         if (string.IsNullOrWhiteSpace(Name))
         {
             throw new ArgumentException("--cluster-name is empty.");

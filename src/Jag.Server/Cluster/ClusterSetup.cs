@@ -12,9 +12,6 @@ namespace Jag.Server.Cluster;
 /// <summary>Makes a server an Orleans silo.</summary>
 internal static class ClusterSetup
 {
-    /// <summary>After three missed probes a node is declared dead, and its shards move.</summary>
-    private static readonly TimeSpan ProbeTimeout = TimeSpan.FromSeconds(2);
-
     public static void AddTo(WebApplicationBuilder builder, ClusterSettings settings, TimeSpan deadline)
     {
         builder.Services
@@ -35,11 +32,28 @@ internal static class ClusterSetup
             // There is no gateway: only other nodes call a silo, and clients use HTTP.
             silo.ConfigureEndpoints(settings.Silo.Address, settings.Silo.Port, gatewayPort: 0)
                 .Configure<ClusterOptions>(cluster => (cluster.ClusterId, cluster.ServiceId) = (settings.Name, "jag"))
-                .Configure<ClusterMembershipOptions>(membership => membership.ProbeTimeout = ProbeTimeout)
+                .Configure<ClusterMembershipOptions>(NoticeFailuresSooner)
                 .Configure<SiloMessagingOptions>(calls => calls.ResponseTimeout = deadline + TimeSpan.FromSeconds(5))
                 .AddPlacementDirector<ShardPlacement, ShardDirector>();
         });
-        builder.Services.AddHostedService<ShardKeeper>();
+        builder.Services
+            .AddHostedService<ShardKeeper>()
+            .AddSingleton<Expulsion>()
+            .AddSingleton<IFatalErrorHandler>(services => services.GetRequiredService<Expulsion>());
+    }
+
+    private static void NoticeFailuresSooner(ClusterMembershipOptions membership)
+    {
+        // After three missed probes a node is declared dead, and its shards move. One that fell silent with its
+        // connections open, as when a machine loses power, first gets three of the longest probes' time.
+        membership.ProbeTimeout = TimeSpan.FromSeconds(2);
+        membership.MaxProbeTimeout = TimeSpan.FromSeconds(4);
+
+        // A node learns from the table that it was declared dead.
+        membership.TableRefreshTimeout = TimeSpan.FromSeconds(10);
+
+        // If no node is left to declare a death, a new one waits until the dead have missed three of these.
+        membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(10);
     }
 
     private static void AddMembership(ISiloBuilder silo, ClusterSettings settings)

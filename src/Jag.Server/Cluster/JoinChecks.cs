@@ -36,6 +36,8 @@ internal static class JoinChecks
 
     private static async Task RequireReachableAsync(ConfigurationOptions redis, CancellationToken cancellation)
     {
+        // A connection string may turn this off, and connecting would then succeed without a server.
+        redis.AbortOnConnectFail = true;
         try
         {
             await using var connection = await ConnectionMultiplexer.ConnectAsync(redis).WaitAsync(cancellation);

@@ -29,7 +29,6 @@ public sealed class ClusterSettingsTests
         Assert.Contains("needs --redis", Refusal(Remote with { AllowInsecure = true, Redis = null }));
         Assert.Contains("not 0.0.0.0", Refusal(Remote with { AllowInsecure = true, Silo = new(IPAddress.Any, 1) }));
         Assert.Contains("--redis", Refusal(new ClusterSettings { Redis = "192.0.2.1,tls=true" }));
-        Assert.Contains("--replicas", Refusal(new ClusterSettings { Replicas = 0 }));
         Assert.Contains("PKCS #12", Refusal(new ClusterSettings { CertificatePath = typeof(Shop).Assembly.Location }));
     }
 

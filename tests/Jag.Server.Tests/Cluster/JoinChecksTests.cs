@@ -21,11 +21,13 @@ public sealed class JoinChecksTests : IDisposable
         Assert.Contains("--silo-port", failure.Message);
     }
 
-    [Fact]
-    public async Task A_Redis_that_is_down_is_named_without_its_password()
+    [Theory]
+    [InlineData("connectRetry=1")]
+    [InlineData("connectRetry=1,abortConnect=false")]
+    public async Task A_Redis_that_is_down_is_named_without_its_password(string settings)
     {
         using var closed = Reserve();
-        var node = Node() with { Redis = $"{closed.LocalEndPoint},password=s3cret,connectTimeout=100,connectRetry=1" };
+        var node = Node() with { Redis = $"{closed.LocalEndPoint},password=s3cret,connectTimeout=100,{settings}" };
 
         var failure = await Assert.ThrowsAsync<IOException>(() => StartAsync(node));
 

@@ -18,6 +18,7 @@ public sealed class ServeCommandTests : IDisposable
     [InlineData("needs TLS", "--cluster", "--silo-address", "192.0.2.1")]
     [InlineData("takes an IP address", "--cluster", "--silo-address", "node-1")]
     [InlineData("--replicas needs --cluster", "--replicas", "2")]
+    [InlineData("--replicas takes", "--cluster", "--replicas", "0")]
     [InlineData("--deadline takes", "--deadline", "0")]
     [InlineData("Unknown argument '--port'", "--port", "8080")]
     public void Bad_settings_are_refused_before_anything_starts(string cause, params string[] options) =>
