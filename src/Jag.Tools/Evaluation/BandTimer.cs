@@ -28,7 +28,9 @@ internal sealed class BandTimer(Searcher searcher, Timing timing)
     /// <summary>The runtime recompiles a method after 30 calls, and starts counting 100 ms after it compiled.</summary>
     private const int QuietRounds = 64;
 
-    private static readonly TimeSpan QuietTime = TimeSpan.FromMilliseconds(300);
+    /// <summary>The runtime can pause for over 300 ms between one tier and the next.</summary>
+    private static readonly TimeSpan QuietTime = TimeSpan.FromMilliseconds(700);
+
     private static readonly TimeSpan LongestWarmUp = TimeSpan.FromSeconds(10);
 
     /// <summary>Searches until the runtime stops compiling. Bands take turns, so that all shape its profile.</summary>
