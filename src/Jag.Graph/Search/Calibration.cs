@@ -47,6 +47,16 @@ internal sealed class Calibration(Budget[] budgets)
     public ref Budget this[int level, int kClass, int recallClass] =>
         ref budgets[(((level * Ks.Length) + kClass) * Recalls.Length) + recallClass];
 
+    /// <summary>
+    /// The share of true neighbours that a budget may miss. It is less than the recall allows, to leave room for chance
+    /// and for queries and filters that are harder than the probes.
+    /// </summary>
+    public static double AllowedLoss(double recall) => 0.6 * (1 - recall);
+
+    /// <summary>A margin that needs no learning: fewer normal errors exceed it than the recall may lose.</summary>
+    public static float UnlearntMargin(double recall) =>
+        (float)Math.Min(Math.Sqrt(-2 * Math.Log(1 - recall)), Budget.Generous.Margin);
+
     public static Calibration Read(IndexFile file)
     {
         Section section = file[SectionName];

@@ -8,30 +8,27 @@ namespace Jag.Search;
 /// The first step of a search: offers the beam the matching nodes of the most promising cells, until no further cell
 /// promises a better one. Matches come from evaluating the filter on each cell, or from a list of all of them.
 /// </summary>
-internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, FilterScratch scratch)
+internal sealed class CellScan(CellTable cells, int dimensions, Estimator estimator, Beam beam, FilterScratch scratch)
 {
     /// <summary>Matches wait until there are this many, so that the reads of their codes overlap.</summary>
     private const int Batch = 24;
 
+    /// <summary>Fewer codes than this would stall their prefetch, which has no others to overlap with.</summary>
+    private const int FewestPrefetched = 8;
+
     /// <summary>The most rows handled between two looks at the cancellation token.</summary>
     private const int Stride = 4096;
 
-    private readonly AscendingQueue _order = new(cells.Count);
-    private readonly float[] _keys = new float[cells.Count];
-    private readonly List<int> _visited = [];
+    private readonly CellRanking _ranking = new(cells, estimator.Cells, dimensions);
     private readonly List<int> _listed = [];
-
-    // The listed matches of each cell, chained through their positions in the list; -1 ends a chain.
-    private readonly int[] _firstOfCell = new int[cells.Count];
-    private readonly Buffer<int> _nextInCell = new();
+    private readonly ListedCells _listedCells = new(cells);
 
     // Matches whose codes are on their way from memory.
     private readonly List<int> _pending = [];
     private ScanRule _rule;
-    private int _next;
+    private float _selectivity;
     private BoundFilter _filter = null!;
     private CancellationToken _cancellation;
-    private bool _chained;
     private bool _started;
     private long _visitedRows;
 
@@ -51,7 +48,7 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     public void Reset(BoundFilter filter, CancellationToken cancellation)
     {
         (_filter, _cancellation) = (filter, cancellation);
-        IsListed = _chained = false;
+        IsListed = false;
         FilteredRows = 0;
         _listed.Clear();
         Rewind();
@@ -62,7 +59,7 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     {
         _started = false;
         Offered = _visitedRows = 0;
-        _visited.Clear();
+        _ranking.Reset();
         _pending.Clear();
     }
 
@@ -85,22 +82,33 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
         }
 
         float budget = reach is float exponent ? float.Exp2(exponent) : 0;
-        while (_next >= 0 && (Offered + _pending.Count < atLeast || IsWorthVisiting(_next, budget)))
+        while (_ranking.Next >= 0 && (Offered + _pending.Count < atLeast || IsNextWorthVisiting(budget)))
         {
-            int cell = _next;
-            _next = _order.Pop();
-            Visit(cell);
-
-            // The filter is rarer here than its estimate said, or its matches lie elsewhere.
-            if (!IsListed && !_filter.MatchesAll
-                && PlanCosts.Matching(_filter, _visitedRows, _visited.Count) > 2 * PlanCosts.Listing(_filter))
-            {
-                List();
-                RankCells();
-            }
+            VisitNext();
         }
 
         Offer(_pending);
+    }
+
+    /// <summary>
+    /// Whether the cells that are left hold more than some number of matches that beat those found, even if their rows
+    /// lie in random directions from their centres.
+    /// </summary>
+    public bool LeavesMoreThan(float matches) => _ranking.HoldsMoreThan(matches, beam.Radius, _selectivity);
+
+    /// <summary>Scans on for as long as <see cref="LeavesMoreThan"/> holds.</summary>
+    public void RunUntilLeaving(float matches)
+    {
+        while (LeavesMoreThan(matches))
+        {
+            // That test goes over every cell, so it is made once for each eighth by which the scan grows.
+            for (int more = 4 + (_ranking.Taken / 8); more > 0 && _ranking.Next >= 0; more--)
+            {
+                VisitNext();
+            }
+
+            Offer(_pending);
+        }
     }
 
     private void Start(long few)
@@ -111,16 +119,16 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
             estimator.Prefetch(Listed);
             estimator.Cells.MeasureCellsOf(Listed);
             Offer(Listed);
-            _next = -1;
             return;
         }
 
         long matches = IsListed ? _listed.Count : _filter.EstimatedMatches;
-        _rule = new ScanRule(cells, (double)matches / cells.Start(cells.Count));
+        _selectivity = (float)matches / cells.Start(cells.Count);
+        _rule = new ScanRule(cells, _selectivity);
         RankCells();
     }
 
-    private bool IsWorthVisiting(int cell, float budget)
+    private bool IsNextWorthVisiting(float budget)
     {
         // The rule needs a radius, so the first matches cannot wait for their batch to fill.
         if (float.IsPositiveInfinity(beam.Radius))
@@ -128,85 +136,77 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
             Offer(_pending);
         }
 
-        return budget > 0 && !(_rule.BudgetFor(_keys[cell], beam.Radius) > budget);
+        return budget > 0 && !(_rule.BudgetFor(_ranking.NextKey, beam.Radius) > budget);
     }
 
     private void RankCells()
     {
-        estimator.Cells.MeasureAll();
-        ScanRule.Keys(estimator.Cells.Squared, cells.Spreads, _keys);
         if (IsListed)
         {
-            ChainByCell();
-            Span<int> keys = MemoryMarshal.Cast<float, int>(_keys.AsSpan());
-            for (int cell = 0; cell < keys.Length; cell++)
-            {
-                // Arithmetic in place of a branch, which would go either way at random.
-                int empty = _firstOfCell[cell] >> 31;
-                keys[cell] = (keys[cell] & ~empty) | (BitConverter.SingleToInt32Bits(float.PositiveInfinity) & empty);
-            }
-        }
-
-        foreach (int cell in _visited)
-        {
-            _keys[cell] = float.PositiveInfinity;
-        }
-
-        _order.Reset(_keys);
-        _next = _order.Pop();
-    }
-
-    private void ChainByCell()
-    {
-        if (_chained)
-        {
-            return;
-        }
-
-        _chained = true;
-        _firstOfCell.AsSpan().Fill(-1);
-        ReadOnlySpan<int> listed = Listed;
-        Span<int> next = _nextInCell.Take(listed.Length);
-        for (int i = 0; i < listed.Length; i++)
-        {
-            ref int first = ref _firstOfCell[cells.CellOf(listed[i])];
-            (next[i], first) = (first, i);
-        }
-    }
-
-    private void Visit(int cell)
-    {
-        _visited.Add(cell);
-        _visitedRows += cells.Size(cell);
-        int matches = 0;
-        if (IsListed)
-        {
-            int earlier = _pending.Count;
-            ReadOnlySpan<int> chain = _nextInCell.Take(_listed.Count);
-            for (int i = _firstOfCell[cell]; i >= 0; i = chain[i])
-            {
-                _pending.Add(_listed[i]);
-            }
-
-            matches = Queue(earlier);
+            _listedCells.Group(Listed);
+            _ranking.Rank(_listedCells.Occupied);
         }
         else
         {
-            if (_next >= 0)
-            {
-                _filter.Prefetch(cells.Start(_next), cells.Size(_next));
-            }
+            _ranking.RankAll();
+        }
+    }
 
-            FilteredRows += _filter.MatchesAll ? 0 : cells.Size(cell);
-            for (int done = 0; done < cells.Size(cell); done += Stride)
-            {
-                int earlier = _pending.Count;
-                _filter.Match(cells.Start(cell) + done, Math.Min(Stride, cells.Size(cell) - done), _pending, scratch);
-                matches += Queue(earlier);
-            }
+    private void VisitNext()
+    {
+        (int cell, float key) = (_ranking.Next, _ranking.NextKey);
+        if (!IsListed)
+        {
+            TouchColumns(_ranking.Upcoming);
         }
 
-        _rule.Pass(cell, _keys[cell], matches);
+        _ranking.Take();
+        _visitedRows += cells.Size(cell);
+        _rule.Pass(cell, key, IsListed ? QueueListed(cell) : QueueMatching(cell));
+
+        // The filter is rarer here than its estimate said, or its matches lie elsewhere.
+        if (!IsListed && !_filter.MatchesAll
+            && PlanCosts.Matching(_filter, _visitedRows, _ranking.Taken) > 2 * PlanCosts.Listing(_filter))
+        {
+            List();
+            RankCells();
+        }
+    }
+
+    /// <summary>Translating an address can cost more than reading it, unless several are translated at once.</summary>
+    private void TouchColumns(ReadOnlySpan<int> upcoming)
+    {
+        foreach (int cell in upcoming)
+        {
+            _filter.Prefetch(cells.Start(cell), 0);
+            _filter.Prefetch(cells.Start(cell + 1), 0);
+        }
+    }
+
+    private int QueueListed(int cell)
+    {
+        int earlier = _pending.Count;
+        _listedCells.AppendMatches(cell, Listed, _pending);
+        return Queue(earlier);
+    }
+
+    private int QueueMatching(int cell)
+    {
+        if (_ranking.Next >= 0)
+        {
+            _filter.Prefetch(cells.Start(_ranking.Next), cells.Size(_ranking.Next));
+        }
+
+        FilteredRows += _filter.MatchesAll ? 0 : cells.Size(cell);
+        int matches = 0;
+        for (int done = 0; done < cells.Size(cell); done += Stride)
+        {
+            int earlier = _pending.Count;
+            _filter.Match(cells.Start(cell) + done, Math.Min(Stride, cells.Size(cell) - done), _pending, scratch);
+            matches += Queue(earlier);
+        }
+
+        return matches;
     }
 
     /// <summary>
@@ -216,7 +216,11 @@ internal sealed class CellScan(CellTable cells, Estimator estimator, Beam beam, 
     {
         _cancellation.ThrowIfCancellationRequested();
         Span<int> pending = CollectionsMarshal.AsSpan(_pending);
-        estimator.Prefetch(pending[earlier..]);
+        if (pending.Length - earlier >= FewestPrefetched)
+        {
+            estimator.Prefetch(pending[earlier..]);
+        }
+
         if (earlier >= Batch)
         {
             Offer(pending[..earlier]);

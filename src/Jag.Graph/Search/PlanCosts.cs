@@ -10,8 +10,10 @@ namespace Jag.Search;
 /// </summary>
 internal static class PlanCosts
 {
-    /// <summary>Node pages beyond this size are taken to be on the disk, where a page outweighs all else.</summary>
+    /// <summary>Of node pages beyond this size, a third are taken to be on the disk.</summary>
     private const long OnDiskBytes = 4L << 30;
+
+    private const double DiskPage = 15_000;
 
     /// <summary>Evaluating a filter on whole cells.</summary>
     public static double Matching(BoundFilter filter, double rows, double cells) =>
@@ -21,7 +23,7 @@ internal static class PlanCosts
     public static double Listing(BoundFilter filter) => filter.ListNanos + (filter.EstimatedMatches * 2.0);
 
     /// <summary>Up to this many listed matches, to score them all is cheaper than to rank the cells.</summary>
-    public static int FewMatches(CellTable cells) => cells.Count / 3;
+    public static int FewMatches(CellTable cells) => Math.Min(cells.Count / 3, 1024);
 
     /// <summary>Scoring the matches of whole cells, which lie closer together the more rows match.</summary>
     public static double Scanning(CodeLayout codes, double matches, double selectivity) =>
@@ -32,5 +34,5 @@ internal static class PlanCosts
         (neighbours * 4) + (scored * (5 + (codes.Length / 128.0 * 1.5)));
 
     public static double Reading(NodePages pages, double nodes) =>
-        nodes * (pages.Section.LengthBytes > OnDiskBytes ? 15_000 : 250 + (pages.Layout.VectorBytes * 0.1));
+        nodes * (pages.Section.LengthBytes > OnDiskBytes ? DiskPage / 3 : 250 + (pages.Layout.VectorBytes * 0.1));
 }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Jag.Vectors;
 
 namespace Jag.Search;
@@ -21,8 +20,30 @@ internal struct ScanRule(CellTable cells, double selectivity)
     private float _firstKey;
 
     /// <summary>Cells are taken in ascending order of these.</summary>
-    public static void Keys(ReadOnlySpan<float> squaredDistances, ReadOnlySpan<float> spreads, Span<float> keys) =>
-        TensorPrimitives.MultiplyAdd(spreads, SpreadShare, squaredDistances, keys);
+    public static float Key(float squaredDistance, float spread) => squaredDistance + (SpreadShare * spread);
+
+    /// <summary>
+    /// The chance that a row of a cell lies within a radius of the query, if its direction from the centre has nothing
+    /// to do with the query's. For a query like the rows the true chance is higher, and the calibration knows it. For
+    /// any other query this is what there is to go by.
+    /// </summary>
+    public static float ChanceWithin(float radius, float squaredDistance, float spread, int dimensions)
+    {
+        const float Never = 6;
+
+        // The least cosine between the two directions that brings the row within the radius, in standard deviations.
+        float excess = Math.Max(0, squaredDistance + spread - radius);
+        float room = (4 * squaredDistance * spread) - (excess * excess);
+        float scaled = excess * excess * dimensions;
+        if (!(scaled < Never * Never * room))
+        {
+            return 0;
+        }
+
+        // The normal distribution's tail, by Lin's approximation (1989).
+        float z = MathF.Sqrt(scaled / room);
+        return 0.5f * MathF.Exp(-z * (0.717f + (0.416f * z)));
+    }
 
     /// <summary>
     /// Notes a visited cell. Only rows with their share of matches count as work, so a filter whose matches lie away

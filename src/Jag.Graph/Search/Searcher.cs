@@ -27,7 +27,7 @@ internal sealed class Searcher : IDisposable
         _point = new float[index.Space.Length];
         _estimator = new Estimator(index.Codes);
         _reader = new NodeReader(index.Pages, index.Space.Format);
-        _scan = new CellScan(index.Codes.Cells, _estimator, _beam, _scratch);
+        _scan = new CellScan(index.Codes.Cells, index.Space.Origin.Length, _estimator, _beam, _scratch);
         _walk = new QueryWalk(index.Pages, index.Header.Entry, _reader, _estimator, _beam, _scratch);
         Planner = new Planner(index, _scan);
     }
@@ -120,7 +120,7 @@ internal sealed class Searcher : IDisposable
             }
         }
 
-        if (request.Options is { Beam: null, Seeds: null } && Planner.TrialBudget is null && _walk.EndedInTies())
+        if (StopsByEvidence(request.Options) && _walk.EndedInTies())
         {
             Budget careful = Planner.FindBudget(request.Filter.EstimatedMatches, request.K, recall: 0.999);
             ScanAfresh(request, Math.Max(careful.Reach, request.Budget.Reach), margin: 5);
@@ -193,7 +193,21 @@ internal sealed class Searcher : IDisposable
 
         long atLeast = options.Seeds is int seeds ? Math.Max(seeds, request.K) : (long)MatchesPerHit * request.K;
         _scan.Run(atLeast, options.Seeds is null ? reach : null);
+
+        // The calibration's queries were rows. One that is unlike them finds cell after cell about as near as the last.
+        float misses = (float)(Calibration.AllowedLoss(options.Recall) * request.K);
+        if (StopsByEvidence(options) && _scan.LeavesMoreThan(misses))
+        {
+            _scan.Rewind();
+            _beam.Reset(request.K, Math.Max(margin, Calibration.UnlearntMargin(options.Recall)));
+            _scan.Run(atLeast, reach);
+            _scan.RunUntilLeaving(misses / 2);
+        }
     }
+
+    /// <summary>Whether the search may go beyond its budget, which neither fixed counts nor a trial allow.</summary>
+    private bool StopsByEvidence(SearchOptions options) =>
+        options is { Beam: null, Seeds: null } && Planner.TrialBudget is null;
 
     private void Walk(in Request request, bool followEdges) =>
         _walk.Run(new WalkStyle(followEdges, Seeded: true, request.Options.Beam is null), request.Cancellation);

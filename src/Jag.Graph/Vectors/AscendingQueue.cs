@@ -1,6 +1,7 @@
 using System.Numerics;
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Jag.Vectors;
 
@@ -24,15 +25,16 @@ internal sealed class AscendingQueue
     public AscendingQueue(int capacity)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(capacity, (WinnerMask + 1) * GroupSize);
-        _winners = new int[(capacity + GroupSize - 1) / GroupSize];
+        _entries = new int[Padded(capacity, GroupSize)];
+        _winners = new int[Padded(_entries.Length / GroupSize, Vector<int>.Count)];
         _winnerPositions = new int[_winners.Length];
-        _entries = new int[_winners.Length * GroupSize];
     }
 
     /// <summary>Starts again. A position whose key is positive infinity is left out.</summary>
     public void Reset(ReadOnlySpan<float> keys)
     {
-        _groups = (keys.Length + GroupSize - 1) / GroupSize;
+        _groups = Padded(keys.Length, GroupSize) / GroupSize;
+        _winners.AsSpan(_groups..Padded(_groups, Vector<int>.Count)).Fill(Gone);
         Span<float> padded = MemoryMarshal.Cast<int, float>(_entries.AsSpan(0, _groups * GroupSize));
         keys.CopyTo(padded);
         padded[keys.Length..].Fill(float.PositiveInfinity);
@@ -56,7 +58,7 @@ internal sealed class AscendingQueue
     /// <summary>Removes the smallest key and returns its position, or -1 when none is left.</summary>
     public int Pop()
     {
-        int winner = _groups == 0 ? Gone : TensorPrimitives.Min<int>(_winners.AsSpan(0, _groups));
+        int winner = Least(_winners.AsSpan(0, Padded(_groups, Vector<int>.Count)));
         if (winner == Gone)
         {
             return -1;
@@ -69,12 +71,34 @@ internal sealed class AscendingQueue
         return position;
     }
 
+    private static int Padded(int count, int powerOfTwo) => (count + powerOfTwo - 1) & -powerOfTwo;
+
+    /// <summary>The least of whole vectors of values, of which there are too few for the library's loop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Least(ReadOnlySpan<int> values)
+    {
+        var least = new Vector<int>(Gone);
+        foreach (Vector<int> next in MemoryMarshal.Cast<int, Vector<int>>(values))
+        {
+            least = Vector.Min(least, next);
+        }
+
+        Vector128<int> four = least.AsVector128();
+        for (int lane = 4; lane < Vector<int>.Count; lane += 4)
+        {
+            four = Vector128.Min(four, Unsafe.Add(ref Unsafe.As<Vector<int>, Vector128<int>>(ref least), lane / 4));
+        }
+
+        four = Vector128.Min(four, Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1)));
+        return Math.Min(four[0], four[1]);
+    }
+
     private Span<Vector<int>> Group(int group) =>
         MemoryMarshal.Cast<int, Vector<int>>(_entries.AsSpan(group * GroupSize, GroupSize));
 
     private void Replay(int group)
     {
-        int least = TensorPrimitives.Min<int>(_entries.AsSpan(group * GroupSize, GroupSize));
+        int least = Least(_entries.AsSpan(group * GroupSize, GroupSize));
         _winners[group] = least == Gone ? Gone : (least & ~WinnerMask) | group;
         _winnerPositions[group] = (group * GroupSize) + (least & (GroupSize - 1));
     }

@@ -11,7 +11,11 @@ internal sealed class CellDistances(CellTable cells)
     private readonly short[] _sketch = new short[cells.Length];
     private readonly float[] _squared = new float[cells.Count];
     private readonly int[] _dots = new int[cells.Count];
-    private readonly List<int> _measured = [];
+    private readonly Buffer<int> _cellsOfNodes = new();
+
+    // The cells measured one by one. There is a spare place, for the write that is not counted.
+    private readonly int[] _measured = new int[cells.Count + 1];
+    private int _measuredCount;
     private bool _all;
     private bool _stale = true;
     private float _shrink;
@@ -32,12 +36,12 @@ internal sealed class CellDistances(CellTable cells)
         _squaredLength = Sketch.SquaredLength(_sketch) / _shrink / _shrink;
         _stale |= _all;
         _all = false;
-        foreach (int cell in _measured)
+        foreach (int cell in _measured.AsSpan(0, _measuredCount))
         {
             _squared[cell] = Unknown;
         }
 
-        _measured.Clear();
+        _measuredCount = 0;
     }
 
     public void MeasureAll()
@@ -67,60 +71,59 @@ internal sealed class CellDistances(CellTable cells)
 
     public void Measure(ReadOnlySpan<int> chosen)
     {
-        int first = BeginMeasuring();
-        foreach (int cell in chosen)
-        {
-            Want(cell);
-        }
-
-        MeasureFrom(first);
-    }
-
-    public void MeasureCellsOf(ReadOnlySpan<int> nodes)
-    {
         if (_all)
         {
             return;
         }
 
-        int first = BeginMeasuring();
-        foreach (int node in nodes)
-        {
-            Want(cells.CellOf(node));
-        }
-
-        MeasureFrom(first);
-    }
-
-    private int BeginMeasuring()
-    {
-        if (_stale && !_all)
+        if (_stale)
         {
             _squared.AsSpan().Fill(Unknown);
             _stale = false;
         }
 
-        return _measured.Count;
-    }
+        ReadOnlySpan<int> wanted = KeepUnknown(chosen);
 
-    private void Want(int cell)
-    {
-        if (_squared[cell] == Unknown)
+        // Centres come twice as fast in order.
+        if (wanted.Length > cells.Count / 2)
         {
-            _squared[cell] = 0;
-            _measured.Add(cell);
+            MeasureAll();
+            return;
         }
-    }
 
-    private void MeasureFrom(int first)
-    {
-        ReadOnlySpan<int> wanted = CollectionsMarshal.AsSpan(_measured)[first..];
         Sketch.Dots(_sketch, cells.Centres, wanted, _dots);
         float factor = -2 / _shrink;
         for (int i = 0; i < wanted.Length; i++)
         {
             Store(wanted[i], _dots[i], factor);
         }
+    }
+
+    public void MeasureCellsOf(ReadOnlySpan<int> nodes)
+    {
+        if (!_all)
+        {
+            Span<int> chosen = _cellsOfNodes.Take(nodes.Length);
+            cells.CellsOf(nodes, chosen);
+            Measure(chosen);
+        }
+    }
+
+    /// <summary>Returns the cells that have no distance yet, each once, and notes them as measured.</summary>
+    private ReadOnlySpan<int> KeepUnknown(ReadOnlySpan<int> chosen)
+    {
+        Span<int> squared = MemoryMarshal.Cast<float, int>(_squared.AsSpan()), measured = _measured;
+        int first = _measuredCount, count = first;
+        foreach (int cell in chosen)
+        {
+            // Only an unknown distance has its sign bit set.
+            measured[count] = cell;
+            count += squared[cell] >>> 31;
+            squared[cell] &= int.MaxValue;
+        }
+
+        _measuredCount = count;
+        return measured[first..count];
     }
 
     // Rounding can take a distance just below zero.

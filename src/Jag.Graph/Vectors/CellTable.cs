@@ -114,6 +114,22 @@ internal sealed class CellTable
         return cell;
     }
 
+    /// <summary>The cell of each of many nodes.</summary>
+    public void CellsOf(ReadOnlySpan<int> nodes, Span<int> cells)
+    {
+        ReadOnlySpan<ushort> cellAt = _cellAt;
+        ReadOnlySpan<int> ends = _starts.AsSpan(1);
+        int shift = _shift;
+        cells = cells[..nodes.Length];
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            // One step is common enough to be mispredicted, so it is taken without a branch.
+            int node = nodes[i], cell = cellAt[node >> shift];
+            cell += ends[cell] <= node ? 1 : 0;
+            cells[i] = ends[cell] > node ? cell : CellOf(node);
+        }
+    }
+
     private readonly record struct Entry(int End, float Spread, float SquaredLength)
     {
         public const int Bytes = 12;

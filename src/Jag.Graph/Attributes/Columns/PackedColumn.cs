@@ -8,7 +8,7 @@ namespace Jag.Attributes.Columns;
 internal sealed unsafe class PackedColumn
 {
     private const int CacheLineBytes = 64;
-    private const int MaxPrefetchBytes = 24 * CacheLineBytes;
+    private const int MaxPrefetchBytes = 80 * CacheLineBytes;
 
     private readonly byte* _packed;
     private readonly PackedLayout _layout;

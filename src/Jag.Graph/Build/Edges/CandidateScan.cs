@@ -60,7 +60,7 @@ internal sealed class CandidateScan(GraphInput graph, FilterScratch scratch)
         _estimator.Cells.Measure(_shortlist);
         for (int i = 0; i < _shortlist.Length; i++)
         {
-            _keys[i] = _estimator.Cells.Squared[_shortlist[i]] + (ScanRule.SpreadShare * _cells.Spreads[_shortlist[i]]);
+            _keys[i] = ScanRule.Key(_estimator.Cells.Squared[_shortlist[i]], _cells.Spreads[_shortlist[i]]);
         }
 
         _queue.Reset(_keys);

@@ -12,12 +12,6 @@ internal static class Calibrator
     /// <summary>In a smaller index a scan touches so few codes that no walk could beat it.</summary>
     private const int MinRowsForWalks = 40_000;
 
-    /// <summary>
-    /// The share of true neighbours that a budget may miss. It is less than the recall allows, to leave room for chance
-    /// and for queries and filters that are harder than the probes.
-    /// </summary>
-    public static double AllowedLoss(int recallClass) => 0.6 * (1 - Calibration.Recalls[recallClass]);
-
     public static Calibration Run(IndexParts index, NodeOrder nodes, BuildRun run)
     {
         if (index.Count < MinRows)

@@ -67,7 +67,7 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
                 continue;
             }
 
-            double loss = Calibrator.AllowedLoss(r);
+            double loss = Calibration.AllowedLoss(Calibration.Recalls[r]);
             float margin = Covering(samples.Margins, (1 - CellLossShare) * loss, Budget.Generous.Margin);
             float reach = Covering(samples.Reaches, CellLossShare * loss, Budget.Generous.Reach);
             if (samples.ReachesWithoutCopies.Count >= samples.Reaches.Count / 4)
@@ -108,10 +108,9 @@ internal sealed class ScanCalibrator(IndexParts index, int[][] matchesByCell, Pr
     {
         _estimator.Set(_point);
         _estimator.Cells.MeasureAll();
-        ScanRule.Keys(_estimator.Cells.Squared, _cells.Spreads, _keys);
         for (int cell = 0; cell < _order.Length; cell++)
         {
-            _order[cell] = cell;
+            (_order[cell], _keys[cell]) = (cell, ScanRule.Key(_estimator.Cells.Squared[cell], _cells.Spreads[cell]));
         }
 
         Array.Sort(_keys, _order);

@@ -76,7 +76,7 @@ internal sealed class WalkCalibrator(IndexParts index, Probe[] probes, BuildRun 
             ref Budget budget = ref calibration[level, kClass, r];
 
             // Taking the best of several measured curves flatters it a little.
-            double loss = 0.9 * Calibrator.AllowedLoss(r);
+            double loss = 0.9 * Calibration.AllowedLoss(Calibration.Recalls[r]);
 
             // A handful of misses among the probes is too few to trust.
             if (loss * asked.Length * k >= 20 && Cheapest(curves, loss, k) is { } best)
