@@ -10,19 +10,24 @@ internal struct Matches
     /// <summary>A list any longer would make a search's memory follow the index's size.</summary>
     private const int MaxListed = 1 << 20;
 
+    private const double SortNanos = 30;
+
     private BoundFilter _filter;
     private FilterScratch _scratch;
     private CancellationToken _cancellation;
     private int _count;
     private int _next;
 
-    /// <summary>The nodes of this batch. They ascend from batch to batch, unless <see cref="AreFew"/>.</summary>
+    /// <summary>The nodes of this batch. They ascend, here and from batch to batch.</summary>
     public List<int> Current { get; private init; }
 
+    /// <summary>How many rows the filter has looked at.</summary>
+    public long FilteredRows { get; private set; }
+
     /// <summary>Whether the postings find the matches faster than a pass over the columns would.</summary>
-    public static bool AreFew(BoundFilter filter, int count) =>
-        !filter.MatchesAll && filter.EstimatedMatches <= MaxListed
-        && filter.ListNanos + (filter.EstimatedMatches * 30.0) < count * filter.MatchNanosPerRow;
+    private readonly bool AreFew =>
+        !_filter.MatchesAll && _filter.EstimatedMatches <= MaxListed
+        && _filter.ListNanos + (_filter.EstimatedMatches * SortNanos) < _count * _filter.MatchNanosPerRow;
 
     public static Matches InBatches(
         BoundFilter filter, int count, List<int> buffer, FilterScratch scratch, CancellationToken cancellation) =>
@@ -51,9 +56,10 @@ internal struct Matches
 
         _cancellation.ThrowIfCancellationRequested();
         Current.Clear();
-        if (_next == 0 && AreFew(_filter, _count))
+        if (_next == 0 && AreFew)
         {
-            _filter.List(Current, _scratch, _cancellation);
+            FilteredRows = _filter.List(Current, _scratch, _cancellation);
+            Current.Sort();
             _next = _count;
             return true;
         }
@@ -61,6 +67,7 @@ internal struct Matches
         int rows = Math.Min(RowsPerBatch, _count - _next);
         _filter.Match(_next, rows, Current, _scratch);
         _next += rows;
+        FilteredRows += _filter.MatchesAll ? 0 : rows;
         return true;
     }
 }

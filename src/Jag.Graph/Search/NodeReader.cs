@@ -40,7 +40,7 @@ internal sealed class NodeReader(NodePages pages, VectorFormat format) : IDispos
     public NodeRecord Read(int node)
     {
         _pagesRead.Add(node / pages.Layout.RecordsPerPage);
-        return _prefetch ? _prefetcher.Read(node) : pages.Read(node);
+        return Fetch(node);
     }
 
     /// <summary>Offers a matching node to <see cref="Nearest"/>, and returns its distance.</summary>
@@ -74,10 +74,12 @@ internal sealed class NodeReader(NodePages pages, VectorFormat format) : IDispos
                 int page = node / recordsPerPage;
                 _pagesReadInOrder += page != _lastPage ? 1 : 0;
                 _lastPage = page;
-                Measure(node, _prefetch ? _prefetcher.Read(node) : pages.Read(node));
+                Measure(node, Fetch(node));
             }
         }
     }
 
     public void Dispose() => _prefetcher.Dispose();
+
+    private NodeRecord Fetch(int node) => _prefetch ? _prefetcher.Read(node) : pages.Read(node);
 }

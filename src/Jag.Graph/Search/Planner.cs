@@ -27,11 +27,6 @@ internal sealed class Planner(IndexParts index, CellScan scan)
 
         if (options.Plan == SearchPlan.Exact || (automatic && options.Recall >= 1))
         {
-            if (Matches.AreFew(filter, index.Count))
-            {
-                scan.List();
-            }
-
             return new QueryPlan(SearchPlan.Exact, automatic ? "a recall of 1 needs it" : Asked);
         }
 

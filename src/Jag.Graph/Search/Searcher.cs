@@ -87,13 +87,13 @@ internal sealed class Searcher : IDisposable
             return new SearchStats { Plan = SearchPlan.Exact, Reason = reason };
         }
 
-        foreach (List<int> matches in Matches.InBatches(filter, _index.Count, _matches, _scratch, cancellation))
+        var batches = Matches.InBatches(filter, _index.Count, _matches, _scratch, cancellation);
+        while (batches.MoveNext())
         {
-            _reader.MeasureInOrder(CollectionsMarshal.AsSpan(matches), cancellation);
+            _reader.MeasureInOrder(CollectionsMarshal.AsSpan(batches.Current), cancellation);
         }
 
-        long filteredRows = filter.MatchesAll ? 0 : _index.Count;
-        return new SearchStats { Plan = SearchPlan.Exact, Reason = reason, FilteredRows = filteredRows };
+        return new SearchStats { Plan = SearchPlan.Exact, Reason = reason, FilteredRows = batches.FilteredRows };
     }
 
     private SearchStats Approximate(in Request request, ReadOnlySpan<float> query, SearchPlan plan, string reason)
