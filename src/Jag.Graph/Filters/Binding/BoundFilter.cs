@@ -10,7 +10,6 @@ internal sealed class BoundFilter
 
     private readonly Condition _root;
     private readonly int _nodes;
-    private readonly bool _listsByPostings;
 
     public BoundFilter(Condition root, int nodes)
     {
@@ -25,8 +24,7 @@ internal sealed class BoundFilter
         EstimatedMatches = outlook.Matches == 0 ? 0 : Math.Clamp((long)Math.Round(matches), 1, nodes);
         MatchNanosPerRow = (outlook.ScanNanos * (root is Junction ? Costs.CellByCell : 1)) + Costs.ScanOutput;
         double scanNanos = ((outlook.ScanNanos + Costs.ScanOutput) * nodes) + (Costs.Copy * matches);
-        _listsByPostings = outlook.ListNanos < scanNanos;
-        ListNanos = Math.Min(outlook.ListNanos, scanNanos);
+        ListNanos = outlook.ListNanos < scanNanos ? outlook.ListNanos : double.PositiveInfinity;
     }
 
     /// <summary>Whether every row is known to match.</summary>
@@ -38,7 +36,7 @@ internal sealed class BoundFilter
     /// <summary>The modelled cost of <see cref="Match"/> for each row of its range.</summary>
     public double MatchNanosPerRow { get; }
 
-    /// <summary>The modelled cost of <see cref="List"/>.</summary>
+    /// <summary>The modelled cost of <see cref="List"/>; infinite where it would make a pass over all rows.</summary>
     public double ListNanos { get; }
 
     /// <summary>Appends the matching nodes of a range, ascending.</summary>
@@ -63,7 +61,7 @@ internal sealed class BoundFilter
     /// <summary>Appends every matching node once, in any order, and returns how many rows it looked at.</summary>
     public long List(List<int> matches, FilterScratch scratch, CancellationToken cancellation)
     {
-        if (_listsByPostings)
+        if (double.IsFinite(ListNanos))
         {
             return _root.List(matches, scratch, cancellation);
         }
