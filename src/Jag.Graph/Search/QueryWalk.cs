@@ -27,6 +27,8 @@ internal sealed class QueryWalk(
     private DistanceScale _scale;
     private WalkStyle _style;
     private int _k;
+    private int _ties;
+    private long _mostReads;
 
     public long Expanded { get; private set; }
 
@@ -43,7 +45,7 @@ internal sealed class QueryWalk(
             }
 
             // However many rows tie, some k of them are a right answer.
-            if (_measured.Count > Math.Max(16_384, 8L * _k))
+            if (_ties > Math.Max(16_384, 8L * _k) || _measured.Count > _mostReads)
             {
                 return 0;
             }
@@ -63,9 +65,9 @@ internal sealed class QueryWalk(
         }
     }
 
-    public void Reset(BoundFilter filter, DistanceScale scale, int k)
+    public void Reset(BoundFilter filter, DistanceScale scale, int k, long mostReads)
     {
-        (_filter, _scale, _k) = (filter, scale, k);
+        (_filter, _scale, _k, _mostReads) = (filter, scale, k, mostReads);
         Expanded = Neighbours = 0;
     }
 
@@ -73,6 +75,7 @@ internal sealed class QueryWalk(
     {
         _style = style;
         _measured.Clear();
+        _ties = 0;
         if (style.FollowEdges)
         {
             _recent.Clear();
@@ -96,7 +99,9 @@ internal sealed class QueryWalk(
             NodeRecord record = reader.Read(nodes[i]);
             if (Rank.First(ranks[i]) == 0)
             {
-                _measured.Add((reader.Measure(nodes[i], record), ranks[i]));
+                double distance = reader.Measure(nodes[i], record);
+                _measured.Add((distance, ranks[i]));
+                _ties += distance == reader.Nearest.Radius ? 1 : 0;
             }
 
             if (_style.FollowEdges)

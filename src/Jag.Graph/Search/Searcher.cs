@@ -10,6 +10,9 @@ internal sealed class Searcher : IDisposable
     /// <summary>A scan scores at least this many matches for each hit, whatever the calibration says.</summary>
     private const int MatchesPerHit = 8;
 
+    /// <summary>The calibration rejects a walk that reads far fewer nodes than this, and need not see it end.</summary>
+    private const int TrialReadsPerHit = 20;
+
     private readonly IndexParts _index;
     private readonly FilterScratch _scratch = new();
     private readonly Beam _beam = new();
@@ -100,7 +103,11 @@ internal sealed class Searcher : IDisposable
     {
         DistanceScale scale = _index.Space.MapQuery(query, _point);
         _estimator.Set(_point);
-        _walk.Reset(request.Filter, scale, request.K);
+        _walk.Reset(
+            request.Filter,
+            scale,
+            request.K,
+            Planner.TrialBudget is null ? long.MaxValue : TrialReadsPerHit * request.K);
 
         if (plan == SearchPlan.Scan)
         {

@@ -102,6 +102,16 @@ public sealed class VectorEdgeCaseTests
         Assert.All(EveryPlan, plan => Assert.Equal(10, test.Rows(new float[32], 10, "", plan).Length));
     }
 
+    [Fact]
+    public void One_enormous_row_under_dot_costs_reads_and_not_recall()
+    {
+        float[][] vectors = Normal(40_000, 8, 1);
+        vectors[7] = [.. vectors[7].Select(x => x * 1e6f)];
+        using var test = new TestIndex(vectors, new() { Metric = Metric.Dot, Degree = 16 });
+
+        Assert.All(test.Recalls(Normal(10, 8, 2), 10, "", null, EveryPlan), r => Assert.InRange(r, 0.95, 1));
+    }
+
     [Theory]
     [InlineData(Metric.L2, VectorType.Float32, float.NaN)]
     [InlineData(Metric.L2, VectorType.Float32, float.NegativeInfinity)]
