@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Jag.Storage;
 
 namespace Jag.Vectors;
 
@@ -12,8 +13,6 @@ internal sealed unsafe class Estimator(CodeTable codes)
 {
     /// <summary>Codes are prefetched this many ahead of the ones being scored.</summary>
     private const int Chunk = 32;
-
-    private const int CacheLine = 64;
 
     private readonly float[] _rest = new float[codes.Layout.Length];
     private readonly ByteQuery _coarse = new(codes.Layout);
@@ -138,11 +137,11 @@ internal sealed unsafe class Estimator(CodeTable codes)
         }
 
         // The other lines of each code, unless it has none or the next code's prefetch has covered them.
-        bool covered = bytes == CacheLine
-            || (bytes < CacheLine && nodes is [.., int last] && last - nodes[0] == nodes.Length - 1);
-        for (nint done = 1; Sse.IsSupported && !covered && done < bytes; done += CacheLine)
+        bool covered = bytes == Page.CacheLineBytes
+            || (bytes < Page.CacheLineBytes && nodes is [.., int last] && last - nodes[0] == nodes.Length - 1);
+        for (nint done = 1; Sse.IsSupported && !covered && done < bytes; done += Page.CacheLineBytes)
         {
-            nint offset = Math.Min(done + CacheLine, bytes) - 1;
+            nint offset = Math.Min(done + Page.CacheLineBytes, bytes) - 1;
             for (int i = 0; i < nodes.Length; i++)
             {
                 Sse.Prefetch0(addresses[i] + offset);

@@ -11,6 +11,9 @@ internal static class Page
     /// <summary>What one entry of the processor's address cache covers, given a huge page.</summary>
     public const int HugeBytes = 2 << 20;
 
+    /// <summary>What the processor loads from memory at once.</summary>
+    public const int CacheLineBytes = 64;
+
     public static uint Checksum(ReadOnlySpan<byte> page) => (uint)XxHash3.HashToUInt64(page);
 
     /// <summary>Rounds up to a multiple of <paramref name="unit"/>, a power of two.</summary>

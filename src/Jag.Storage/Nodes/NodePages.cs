@@ -9,8 +9,6 @@ internal sealed unsafe class NodePages
 {
     public const string SectionName = "nodes";
 
-    private const int CacheLineBytes = 64;
-
     /// <summary>Past this, the processor's own prefetcher has picked up the stream.</summary>
     private const int MaxPrefetchedBytes = 2048;
 
@@ -59,7 +57,7 @@ internal sealed unsafe class NodePages
 
         var record = Section.Pointer + OffsetBytes(node);
         var end = record + Math.Min(withNeighbours ? _recordBytes : _rowOffsetBytes + sizeof(int), MaxPrefetchedBytes);
-        for (var line = (byte*)((long)record & -CacheLineBytes); line < end; line += CacheLineBytes)
+        for (var line = (byte*)((long)record & -Page.CacheLineBytes); line < end; line += Page.CacheLineBytes)
         {
             Sse.Prefetch0(line);
         }

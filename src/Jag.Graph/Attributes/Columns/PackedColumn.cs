@@ -7,8 +7,7 @@ namespace Jag.Attributes.Columns;
 /// <summary>Unsigned keys of one width, packed end to end, and read at any position without decompressing.</summary>
 internal sealed unsafe class PackedColumn
 {
-    private const int CacheLineBytes = 64;
-    private const int MaxPrefetchBytes = 80 * CacheLineBytes;
+    private const int MaxPrefetchBytes = 80 * Page.CacheLineBytes;
 
     private readonly byte* _packed;
     private readonly PackedLayout _layout;
@@ -79,7 +78,7 @@ internal sealed unsafe class PackedColumn
         {
             long first = OffsetBytes(start);
             long last = Math.Min(OffsetBytes(start + count), first + MaxPrefetchBytes);
-            for (long line = first & -CacheLineBytes; line <= last; line += CacheLineBytes)
+            for (long line = first & -Page.CacheLineBytes; line <= last; line += Page.CacheLineBytes)
             {
                 Sse.Prefetch0(_packed + line);
             }

@@ -1,4 +1,5 @@
 using Jag.Attributes;
+using Jag.Storage;
 
 namespace Jag.Build.Edges;
 
@@ -6,15 +7,14 @@ namespace Jag.Build.Edges;
 internal static class BucketPlanner
 {
     private const int MaxDefaultFields = 4;
-    private const int PageBytes = 4096;
 
     /// <summary>Near 96, or 48 without attributes, and such that the records fill their pages.</summary>
     public static int DefaultDegree(int vectorBytes, bool navigates)
     {
         int usual = navigates ? 96 : 48;
-        int fixedBytes = ((vectorBytes + 3) & -4) + sizeof(int);
-        int perPage = (int)Math.Round((double)PageBytes / (fixedBytes + (usual * sizeof(int))));
-        int filling = ((PageBytes / Math.Max(1, perPage)) - fixedBytes) / sizeof(int);
+        int fixedBytes = new NodeLayout(vectorBytes, Degree: 0).RecordBytes;
+        int perPage = (int)Math.Round((double)Page.Bytes / new NodeLayout(vectorBytes, usual).RecordBytes);
+        int filling = ((Page.Bytes / Math.Max(1, perPage)) - fixedBytes) / sizeof(int);
         return filling >= usual * 3 / 4 && filling <= usual * 4 / 3 ? filling : usual;
     }
 
