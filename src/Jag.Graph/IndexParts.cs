@@ -14,6 +14,9 @@ internal sealed class IndexParts : IDisposable
         Calibration = calibration;
         Header = IndexHeader.Read(file);
         Codes = new CodeTable(file, Header.Codes, Count);
+        CentreCodes = file.Find(CodeTable.CentrePrefix + CodeTable.SectionName) is null
+            ? null
+            : new CodeTable(file, Header.Codes, Codes.Cells.Count, CodeTable.CentrePrefix);
         Pages = new NodePages(file, new NodeLayout(Space.Format.Bytes, Header.Degree), Count);
         Attributes = new AttributeStore(file, Header.Schema, Count);
     }
@@ -27,6 +30,9 @@ internal sealed class IndexParts : IDisposable
     public Space Space => Header.Space;
 
     public CodeTable Codes { get; }
+
+    /// <summary>Only an index with many centres has these.</summary>
+    public CodeTable? CentreCodes { get; }
 
     public NodePages Pages { get; }
 

@@ -29,7 +29,7 @@ internal static class BuildPipeline
 
         // The nodes now have their own copy of the vectors.
         input.Vectors.Dispose();
-        CodeWriter.Write(writer, nodes, space, layout, run);
+        new CodeWriter(writer, layout, run).Write(nodes, space);
         input.Attributes.Write(writer, nodes.RowOfNode, nodes.NodeOfRow, run.Progress, run.Cancellation);
 
         var header = new IndexHeader(input.Schema, space, nodes.Count, run.Options.Seed, layout)

@@ -8,7 +8,8 @@ namespace Jag.Search;
 /// The first step of a search: offers the beam the matching nodes of the most promising cells, until no further cell
 /// promises a better one. Matches come from evaluating the filter on each cell, or from a list of all of them.
 /// </summary>
-internal sealed class CellScan(CellTable cells, int dimensions, Estimator estimator, Beam beam, FilterScratch scratch)
+internal sealed class CellScan(
+    CellTable cells, CellRanking ranking, Estimator estimator, Beam beam, FilterScratch scratch)
 {
     /// <summary>Matches wait until there are this many, so that the reads of their codes overlap.</summary>
     private const int Batch = 24;
@@ -19,7 +20,6 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
     /// <summary>The most rows handled between two looks at the cancellation token.</summary>
     private const int Stride = 4096;
 
-    private readonly CellRanking _ranking = new(cells, estimator.Cells, dimensions);
     private readonly List<int> _listed = [];
     private readonly ListedCells _listedCells = new(cells);
 
@@ -59,7 +59,7 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
     {
         _started = false;
         Offered = _visitedRows = 0;
-        _ranking.Reset();
+        ranking.Reset();
         _pending.Clear();
     }
 
@@ -82,7 +82,7 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
         }
 
         float budget = reach is float exponent ? float.Exp2(exponent) : 0;
-        while (_ranking.Next >= 0 && (Offered + _pending.Count < atLeast || IsNextWorthVisiting(budget)))
+        while (ranking.Next >= 0 && (Offered + _pending.Count < atLeast || IsNextWorthVisiting(budget)))
         {
             VisitNext();
         }
@@ -94,7 +94,7 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
     /// Whether the cells that are left hold more than some number of matches that beat those found, even if their rows
     /// lie in random directions from their centres.
     /// </summary>
-    public bool LeavesMoreThan(float matches) => _ranking.HoldsMoreThan(matches, beam.Radius, _selectivity);
+    public bool LeavesMoreThan(float matches) => ranking.HoldsMoreThan(matches, beam.Radius, _selectivity);
 
     /// <summary>Scans on for as long as <see cref="LeavesMoreThan"/> holds.</summary>
     public void RunUntilLeaving(float matches)
@@ -102,7 +102,7 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
         while (LeavesMoreThan(matches))
         {
             // That test goes over every cell, so it is made once for each eighth by which the scan grows.
-            for (int more = 4 + (_ranking.Taken / 8); more > 0 && _ranking.Next >= 0; more--)
+            for (int more = 4 + (ranking.Taken / 8); more > 0 && ranking.Next >= 0; more--)
             {
                 VisitNext();
             }
@@ -136,7 +136,7 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
             Offer(_pending);
         }
 
-        return budget > 0 && !(_rule.BudgetFor(_ranking.NextKey, beam.Radius) > budget);
+        return budget > 0 && !(_rule.BudgetFor(ranking.NextKey, beam.Radius) > budget);
     }
 
     private void RankCells()
@@ -144,29 +144,29 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
         if (IsListed)
         {
             _listedCells.Group(Listed);
-            _ranking.Rank(_listedCells.Occupied);
+            ranking.Rank(_listedCells.Occupied);
         }
         else
         {
-            _ranking.RankAll();
+            ranking.RankAll();
         }
     }
 
     private void VisitNext()
     {
-        (int cell, float key) = (_ranking.Next, _ranking.NextKey);
+        (int cell, float key) = (ranking.Next, ranking.NextKey);
         if (!IsListed)
         {
-            TouchColumns(_ranking.Upcoming);
+            TouchColumns(ranking.Upcoming);
         }
 
-        _ranking.Take();
+        ranking.Take();
         _visitedRows += cells.Size(cell);
         _rule.Pass(cell, key, IsListed ? QueueListed(cell) : QueueMatching(cell));
 
         // The filter is rarer here than its estimate said, or its matches lie elsewhere.
         if (!IsListed && !_filter.MatchesAll
-            && PlanCosts.Matching(_filter, _visitedRows, _ranking.Taken) > 2 * PlanCosts.Listing(_filter))
+            && PlanCosts.Matching(_filter, _visitedRows, ranking.Taken) > 2 * PlanCosts.Listing(_filter))
         {
             List();
             RankCells();
@@ -192,9 +192,9 @@ internal sealed class CellScan(CellTable cells, int dimensions, Estimator estima
 
     private int QueueMatching(int cell)
     {
-        if (_ranking.Next >= 0)
+        if (ranking.Next >= 0)
         {
-            _filter.Prefetch(cells.Start(_ranking.Next), cells.Size(_ranking.Next));
+            _filter.Prefetch(cells.Start(ranking.Next), cells.Size(ranking.Next));
         }
 
         FilteredRows += _filter.MatchesAll ? 0 : cells.Size(cell);

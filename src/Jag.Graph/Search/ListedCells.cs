@@ -14,12 +14,12 @@ internal sealed class ListedCells(CellTable cells)
     private int _count;
 
     /// <summary>The cells that hold a match, in no order.</summary>
-    public ReadOnlySpan<int> Occupied => _occupied.AsSpan(0, _count);
+    public ReadOnlyMemory<int> Occupied => _occupied.AsMemory(0, _count);
 
     public void Group(ReadOnlySpan<int> matches)
     {
         Span<int> firstOfCell = _firstOfCell, occupied = _occupied;
-        foreach (int cell in Occupied)
+        foreach (int cell in Occupied.Span)
         {
             firstOfCell[cell] = 0;
         }

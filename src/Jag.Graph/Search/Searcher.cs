@@ -30,7 +30,8 @@ internal sealed class Searcher : IDisposable
         _point = new float[index.Space.Length];
         _estimator = new Estimator(index.Codes);
         _reader = new NodeReader(index.Pages, index.Space.Format);
-        _scan = new CellScan(index.Codes.Cells, index.Space.Origin.Length, _estimator, _beam, _scratch);
+        var ranking = new CellRanking(index, _point, _estimator.Cells);
+        _scan = new CellScan(index.Codes.Cells, ranking, _estimator, _beam, _scratch);
         _walk = new QueryWalk(index.Pages, index.Header.Entry, _reader, _estimator, _beam, _scratch);
         Planner = new Planner(index, _scan);
     }

@@ -15,10 +15,10 @@ internal sealed class CellTable
     /// </summary>
     public const float MaxSpread = Sketch.MaxLength * Sketch.MaxLength;
 
-    public const string CellsSection = "cells";
-
+    private const string CellsSection = "cells";
     private const string CentresSection = "centres";
 
+    private readonly Section _entries;
     private readonly Section _centres;
     private readonly int[] _starts;
 
@@ -26,12 +26,12 @@ internal sealed class CellTable
     private readonly ushort[] _cellAt;
     private readonly int _shift;
 
-    public CellTable(IndexFile file, int length, int nodes)
+    public CellTable(IndexFile file, string prefix, int length, int nodes)
     {
-        Section section = file[CellsSection];
+        Section section = _entries = file[prefix + CellsSection];
         Count = (int)Math.Min(section.LengthBytes / Entry.Bytes, Math.Min(MaxCells, nodes));
         section.RequireLength((long)Count * Entry.Bytes);
-        _centres = file[CentresSection];
+        _centres = file[prefix + CentresSection];
         _centres.RequireLength((long)Count * length * sizeof(short));
         Length = length;
 
@@ -84,7 +84,7 @@ internal sealed class CellTable
     public ReadOnlySpan<short> Centres => _centres.Peek<short>(0, Count * Length);
 
     public static void Write(
-        IndexFileWriter writer, int length, ReadOnlySpan<short> centres, ReadOnlySpan<int> starts, float[] spreads)
+        IndexFileWriter writer, string prefix, int length, ReadOnlySpan<short> centres, int[] starts, float[] spreads)
     {
         var entries = new Entry[spreads.Length];
         for (int cell = 0; cell < entries.Length; cell++)
@@ -93,8 +93,8 @@ internal sealed class CellTable
             entries[cell] = new Entry(starts[cell + 1], spreads[cell], squaredLength);
         }
 
-        writer.Write<Entry>(CellsSection, SectionUse.Hot, entries);
-        writer.Write(CentresSection, SectionUse.Hot, centres);
+        writer.Write<Entry>(prefix + CellsSection, SectionUse.Hot, entries);
+        writer.Write(prefix + CentresSection, SectionUse.Hot, centres);
     }
 
     public ReadOnlySpan<short> Centre(int cell) => _centres.Peek<short>((long)cell * Length, Length);
@@ -127,6 +127,17 @@ internal sealed class CellTable
             int node = nodes[i], cell = cellAt[node >> shift];
             cell += ends[cell] <= node ? 1 : 0;
             cells[i] = ends[cell] > node ? cell : CellOf(node);
+        }
+    }
+
+    public void Verify()
+    {
+        for (int cell = 0; cell < Count; cell++)
+        {
+            if (Sketch.SquaredLength(Centre(cell)) != SquaredLengths[cell])
+            {
+                throw _entries.Damaged($"cell {cell} has the wrong length for its centre");
+            }
         }
     }
 

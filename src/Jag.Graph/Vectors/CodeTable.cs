@@ -4,10 +4,13 @@ using Jag.Storage;
 
 namespace Jag.Vectors;
 
-/// <summary>The code of every node, in node order.</summary>
+/// <summary>The code of every node, in node order; or of every centre, whose "cells" are groups of cells.</summary>
 internal sealed class CodeTable
 {
     public const string SectionName = "codes";
+
+    /// <summary>Comes before the names of the sections that code the centres.</summary>
+    public const string CentrePrefix = "centre.";
 
     /// <summary>
     /// An estimate's standard error, over the code's step and the query's distance from the centre. For normal
@@ -15,13 +18,13 @@ internal sealed class CodeTable
     /// </summary>
     public const float ErrorPerStep = 0.63f;
 
-    public CodeTable(IndexFile file, CodeLayout layout, int count)
+    public CodeTable(IndexFile file, CodeLayout layout, int count, string prefix = "")
     {
         Layout = layout;
         Count = count;
-        Section = file[SectionName];
+        Section = file[prefix + SectionName];
         Section.RequireLength((long)count * layout.Bytes);
-        Cells = new CellTable(file, layout.Length, count);
+        Cells = new CellTable(file, prefix, layout.Length, count);
     }
 
     public CodeLayout Layout { get; }
@@ -35,6 +38,22 @@ internal sealed class CodeTable
     public ReadOnlySpan<byte> Code(int node) => Section.Peek<byte>((long)node * Layout.Bytes, Layout.Bytes);
 
     public CodeTail Tail(int node) => MemoryMarshal.Read<CodeTail>(Code(node)[Layout.LevelBytes..]);
+
+    /// <summary>Checks the cells, and that each code names its cell and has valid factors.</summary>
+    public void Verify(CancellationToken cancellation)
+    {
+        Cells.Verify();
+        Section.ReadAhead(0, Section.LengthBytes);
+        for (int node = 0; node < Count; node++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            CodeTail tail = Tail(node);
+            if (tail.Cell != Cells.CellOf(node) || !float.IsFinite(tail.Offset + tail.Step) || tail.Step < 0)
+            {
+                throw Section.Damaged($"code {node} has the wrong cell or invalid factors");
+            }
+        }
+    }
 
     /// <summary>Rebuilds a node's point, roughly. Returns the expected squared length of the error.</summary>
     /// <param name="node">The node.</param>

@@ -1,6 +1,5 @@
 using Jag.Search;
 using Jag.Storage;
-using Jag.Vectors;
 
 namespace Jag.Verify;
 
@@ -14,7 +13,8 @@ internal sealed class Verifier(IndexParts index, IProgress<BuildProgress>? progr
         index.File.VerifyChecksums((done, total) => Report("Checking checksums", done, total), cancellation);
         index.Attributes.Verify((done, total) => Report("Checking attributes", done, total), cancellation);
         CheckCalibration();
-        CheckCentres();
+        index.Codes.Verify(cancellation);
+        index.CentreCodes?.Verify(cancellation);
         if (index.Count == 0)
         {
             return;
@@ -27,7 +27,6 @@ internal sealed class Verifier(IndexParts index, IProgress<BuildProgress>? progr
         {
             NodeRecord record = index.Pages.Read(node);
             CheckRow(node, record, vector);
-            CheckCode(node);
             CheckEdges(node, record, neighbours);
             reachability.Follow(node);
         });
@@ -74,18 +73,6 @@ internal sealed class Verifier(IndexParts index, IProgress<BuildProgress>? progr
         }
     }
 
-    private void CheckCentres()
-    {
-        CellTable cells = index.Codes.Cells;
-        for (int cell = 0; cell < cells.Count; cell++)
-        {
-            if (Sketch.SquaredLength(cells.Centre(cell)) != cells.SquaredLengths[cell])
-            {
-                throw index.File[CellTable.CellsSection].Damaged($"cell {cell} has the wrong length for its centre");
-            }
-        }
-    }
-
     private void CheckRow(int node, NodeRecord record, Span<float> vector)
     {
         index.Space.Format.Decode(record.Vector, vector);
@@ -97,15 +84,6 @@ internal sealed class Verifier(IndexParts index, IProgress<BuildProgress>? progr
         if (record.Row != index.Attributes.RowOfNode(node))
         {
             throw index.Pages.Section.Damaged($"node {node} names row {record.Row}, which is another node's");
-        }
-    }
-
-    private void CheckCode(int node)
-    {
-        CodeTail tail = index.Codes.Tail(node);
-        if (tail.Cell != index.Codes.Cells.CellOf(node) || !float.IsFinite(tail.Offset + tail.Step) || tail.Step < 0)
-        {
-            throw index.Codes.Section.Damaged($"the code of node {node} has the wrong cell or invalid factors");
         }
     }
 

@@ -1,31 +1,73 @@
+using System.Numerics.Tensors;
 using Jag.Storage;
 using Jag.Vectors;
 
 namespace Jag.Build.Cells;
 
-/// <summary>Writes the code of every node, and the cells.</summary>
-internal static class CodeWriter
+/// <summary>Writes the code of every node, and the cells; and where there are many, the same for the centres.</summary>
+internal sealed class CodeWriter(IndexFileWriter writer, CodeLayout layout, BuildRun run)
 {
     private const int BatchBytes = 2 << 20;
 
-    public static void Write(IndexFileWriter writer, NodeOrder nodes, Space space, CodeLayout layout, BuildRun run)
+    /// <summary>Smaller centres stay in the processor's cache, and are ranked as quickly without codes.</summary>
+    private const int LeastCodedCentreBytes = 1 << 20;
+
+    /// <summary>Cells that follow one another lie close together, and this many share a centre of centres.</summary>
+    private const int CellsPerGroup = 64;
+
+    private delegate void PointWriter(int number, Span<float> point);
+
+    public void Write(NodeOrder nodes, Space space)
     {
-        int batch = Math.Min(nodes.Count, BatchBytes / layout.Bytes);
+        Write("", nodes.Starts, nodes.Centres, (node, point) => space.MapRow(nodes.Vectors[node], point));
+        if (nodes.Centres.Length * sizeof(short) >= LeastCodedCentreBytes)
+        {
+            WriteCentreCodes(nodes.Centres);
+        }
+    }
+
+    private void WriteCentreCodes(short[] centres)
+    {
+        int length = layout.Length, cells = centres.Length / length;
+        int[] starts = [.. Enumerable.Range(0, cells).Where(cell => cell % CellsPerGroup == 0), cells];
+        short[] means = new short[(starts.Length - 1) * length];
+        float[] centre = new float[length], mean = new float[length];
+        for (int group = 0; group + 1 < starts.Length; group++)
+        {
+            Array.Clear(mean);
+            for (int cell = starts[group]; cell < starts[group + 1]; cell++)
+            {
+                CentreOf(cell, centre);
+                TensorPrimitives.MultiplyAdd(centre, 1f / (starts[group + 1] - starts[group]), mean, mean);
+            }
+
+            Sketch.Round(mean, means.AsSpan(group * length, length));
+        }
+
+        Write(CodeTable.CentrePrefix, starts, means, CentreOf);
+
+        void CentreOf(int cell, Span<float> point) =>
+            TensorPrimitives.ConvertChecked<short, float>(centres.AsSpan(cell * length, length), point);
+    }
+
+    private void Write(string prefix, int[] starts, short[] centres, PointWriter pointOf)
+    {
+        int points = starts[^1], length = layout.Length, batch = Math.Min(points, BatchBytes / layout.Bytes);
         byte[] codes = new byte[batch * layout.Bytes];
         var residuals = new (int Cell, float SquaredLength)[batch];
-        double[] sums = new double[nodes.Starts.Length - 1];
-        var workers = run.Workers(() => (Point: new float[space.Length], Encoder: new CodeEncoder(layout)));
-        using (SectionWriter section = writer.Begin(CodeTable.SectionName, SectionUse.Hot))
+        double[] sums = new double[starts.Length - 1];
+        var workers = run.Workers(() => (Point: new float[length], Encoder: new CodeEncoder(layout)));
+        using (SectionWriter section = writer.Begin(prefix + CodeTable.SectionName, SectionUse.Hot))
         {
-            for (int start = 0; start < nodes.Count; start += batch)
+            for (int start = 0; start < points; start += batch)
             {
-                int count = Math.Min(batch, nodes.Count - start);
+                int count = Math.Min(batch, points - start);
                 run.ForRange(workers, 0, count, (worker, i) =>
                 {
-                    int found = Array.BinarySearch(nodes.Starts, start + i);
+                    int found = Array.BinarySearch(starts, start + i);
                     int cell = found >= 0 ? found : ~found - 1;
-                    space.MapRow(nodes.Vectors[start + i], worker.Point);
-                    ReadOnlySpan<short> centre = nodes.Centres.AsSpan(cell * space.Length, space.Length);
+                    pointOf(start + i, worker.Point);
+                    ReadOnlySpan<short> centre = centres.AsSpan(cell * length, length);
                     Span<byte> code = codes.AsSpan(i * layout.Bytes, layout.Bytes);
                     residuals[i] = (cell, worker.Encoder.Encode(worker.Point, centre, cell, code));
                 });
@@ -35,11 +77,11 @@ internal static class CodeWriter
                     sums[cell] += squaredLength;
                 }
 
-                run.Report("Encoding vectors", start + count, nodes.Count);
+                run.Report(prefix == "" ? "Encoding vectors" : "Encoding centres", start + count, points);
             }
         }
 
-        float[] spreads = [.. sums.Select((sum, cell) => (float)(sum / (nodes.Starts[cell + 1] - nodes.Starts[cell])))];
-        CellTable.Write(writer, space.Length, nodes.Centres, nodes.Starts, spreads);
+        float[] spreads = [.. sums.Select((sum, cell) => (float)(sum / (starts[cell + 1] - starts[cell])))];
+        CellTable.Write(writer, prefix, length, centres, starts, spreads);
     }
 }
