@@ -13,10 +13,11 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from runs import DataSet, Figures, Jag, print_table
+from runs import DataSet, Figures, Jag, in_turns, print_table
 
 PAPER_GRAPH = ("--navigate", "price", "--degree", "96", "--thresholds", "100%,1%,0")
 WALK_ROWS = 100_000
+MOST_EXACT_ROWS = 20_000
 
 
 def micros(band: Figures) -> str:
@@ -54,16 +55,18 @@ def resume(jag: Jag, index: Path, flags: list[str]) -> None:
 
 def plans(jag: Jag, index: Path, flags: list[str]) -> None:
     """Warm, on one thread: each plan at the default recall, and the recall that asking for others gives."""
-    auto, graph, scan = (jag.evaluate(index, "--plan", plan, *flags)[0] for plan in ("auto", "graph", "scan"))
-    exact, low, high = (jag.evaluate(index, *setting, "--seconds", "0", *flags)[0]
-                        for setting in (("--plan", "exact"), ("--recall", "0.9"), ("--recall", "0.99")))
+    narrow = ("--band", ",".join(jag.data.bands_within(MOST_EXACT_ROWS)))
+    settings = [("auto",), ("graph",), ("scan",), ("exact", *narrow)]
+    auto, graph, scan, exact = in_turns(
+        *(jag.timer(index, "--seconds", "0.1", "--plan", *setting, *flags) for setting in settings))
+    low, high = (jag.evaluate(index, "--recall", recall, "--no-warmup", *flags)[0] for recall in ("0.9", "0.99"))
     print_table(
         ["Band", "Recall", "Pages", "µs", "`graph`: recall, pages, µs", "`scan` µs", "`exact` µs",
          "QPS / best forced", "Asked 0.90", "Asked 0.99"],
         ([name, f"{band['recall']:.3f}", f"{band['pages']:.0f}", micros(band),
           f"{graph[name]['recall']:.3f}, {graph[name]['pages']:.0f}, {micros(graph[name])}",
-          micros(scan[name]), micros(exact[name]),
-          f"{band['qps'] / max(forced[name]['qps'] for forced in (graph, scan, exact)):.2f}",
+          micros(scan[name]), micros(exact[name]) if name in exact else "",
+          f"{band['qps'] / max(forced[name]['qps'] for forced in (graph, scan, exact) if name in forced):.2f}",
           f"{low[name]['recall']:.3f}", f"{high[name]['recall']:.3f}"] for name, band in auto.items()))
 
 
@@ -81,9 +84,9 @@ def disk(jag: Jag, index: Path, flags: list[str]) -> None:
 def reading(jag: Jag, index: Path, flags: list[str]) -> None:
     """Prefetching against plain page faults, warm and then cold."""
     settings: list[list[str]] = [[], ["--no-prefetch"], ["--cold"], ["--cold", "--no-prefetch"]]
-    warm, warm_plain, cold, cold_plain = (
-        jag.evaluate(index, "--preload", *setting, *flags, workloads=("unfiltered", "label", "range"))[0]
-        for setting in settings)
+    timers = [jag.timer(index, *setting, *flags, workloads=("unfiltered", "label", "range")) for setting in settings]
+    warm, warm_plain = in_turns(*timers[:2])
+    cold, cold_plain = in_turns(*timers[2:])
     print_table(
         ["Band", "Cold µs", "Cold µs by faults", "Speed-up", "Pages read / counted", "Warm time / without"],
         ([name, micros(band), micros(cold_plain[name]), f"{band['qps'] / cold_plain[name]['qps']:.1f}",
@@ -91,10 +94,19 @@ def reading(jag: Jag, index: Path, flags: list[str]) -> None:
          for name, band in cold.items()))
 
 
-def warm(jag: Jag, index: Path, flags: list[str]) -> None:
-    """Warm, on one thread, at default options."""
-    bands = jag.evaluate(index, "--preload", *flags)[0]
-    print_table(["Band", "Recall", "µs"], ([name, f"{b['recall']:.3f}", micros(b)] for name, b in bands.items()))
+def growth(jag: Jag, index: Path, flags: list[str]) -> None:
+    """Warm, on one thread, against the same bands of a smaller data set, whose folder and index follow INDEX."""
+    if len(flags) < 2:
+        sys.exit("Name the smaller data set's folder and its index after INDEX.")
+    smaller = Jag(jag.command, DataSet(Path(flags[0])))
+    names = [path.stem for path in jag.data.workloads()]
+    large, small = in_turns(jag.timer(index, *flags[2:]), smaller.timer(Path(flags[1]), *flags[2:], workloads=names))
+    ratios = {name: small[name]["qps"] / band["qps"] for name, band in large.items()}
+    print_table(
+        ["Band", "µs, smaller", "µs, larger", "Times"],
+        ([name, micros(small[name]), micros(band), f"{ratios[name]:.1f}"] for name, band in large.items()))
+    total = sum(1 / band["qps"] for band in large.values()) / sum(1 / small[name]["qps"] for name in large)
+    print(f"All bands together: {total:.1f} times.")
 
 
 def walk(jag: Jag, index: Path, flags: list[str]) -> None:
@@ -137,7 +149,7 @@ def first_rows(data: DataSet, folder: Path) -> DataSet:
 
 
 def main() -> None:
-    every: list[Callable[[Jag, Path, list[str]], None]] = [build, resume, plans, disk, reading, warm, walk, methods]
+    every: list[Callable[[Jag, Path, list[str]], None]] = [build, resume, plans, disk, reading, growth, walk, methods]
     benchmarks = {benchmark.__name__: benchmark for benchmark in every}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -2,16 +2,20 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 Figures = dict[str, Any]
+Bands = dict[str, Figures]
+
+TURNS = 5
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,19 @@ class DataSet:
     def workloads(self, names: Sequence[str] = ()) -> list[Path]:
         every = sorted(path for path in self.folder.glob("*.jsonl") if path.stem != "attributes")
         return [path for path in every if not names or path.stem in names]
+
+    def bands_within(self, matches: int) -> list[str]:
+        """The bands in which no filter passes more rows than this."""
+        requests = [json.loads(line) for path in self.workloads() for line in path.read_text().splitlines()]
+        return sorted({r["band"] for r in requests} - {r["band"] for r in requests if r["matches"] > matches})
+
+
+def in_turns(*measurements: Callable[[], Bands]) -> list[Bands]:
+    """Lets the measurements take turns, so that they share the machine's moods. Each band's QPS is its median."""
+    turns = [[measure() for measure in measurements] for _ in range(TURNS)]
+    return [
+        {name: band | {"qps": statistics.median(run[name]["qps"] for run in runs)} for name, band in runs[0].items()}
+        for runs in zip(*turns)]
 
 
 def private_mib(pid: int) -> float:
@@ -70,9 +87,12 @@ class Jag:
         inputs: list[str | Path] = ["--vectors", self.data.file("base.*")]
         return ["build", *inputs, "--attributes", self.data.file("attributes.jsonl"), "--out", index, *flags]
 
-    def evaluate(self, index: Path, *flags: str, workloads: Sequence[str] = ()) -> tuple[dict[str, Figures], Run]:
+    def evaluate(self, index: Path, *flags: str, workloads: Sequence[str] = ()) -> tuple[Bands, Run]:
         """Returns each band's figures by its name."""
         files = self.data.workloads(workloads)
         run = self.run("eval", index, *files, "--queries", self.data.file("queries.*"), "--format", "jsonl", *flags)
         bands = map(json.loads, run.output.splitlines())
         return {f"{band['workload']} {band['band']}": band for band in bands}, run
+
+    def timer(self, index: Path, *flags: str, workloads: Sequence[str] = ()) -> Callable[[], Bands]:
+        return lambda: self.evaluate(index, "--preload", *flags, workloads=workloads)[0]
