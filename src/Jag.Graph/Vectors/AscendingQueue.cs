@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -9,97 +8,103 @@ namespace Jag.Vectors;
 /// Hands out the positions of up to 65,536 keys, smallest key first, without sorting those never asked for. It is a
 /// tournament of two rounds, each a SIMD minimum. Keys within about 1 part in 8,000 may come in either order.
 /// </summary>
+/// <remarks>Without 512-bit registers the compiler splits the vectors into narrower ones.</remarks>
 internal sealed class AscendingQueue
 {
-    private const int GroupBits = 6;
-    private const int GroupSize = 1 << GroupBits;
+    private const int GroupSize = 64;
     private const int WinnerMask = (1 << 10) - 1;
     private const int Gone = int.MaxValue;
 
     // Keys as ordered integers, whose lowest bits say where they are: in the group, or which group.
     private readonly int[] _entries;
+    private readonly int[] _leastOfGroup;
     private readonly int[] _winners;
-    private readonly int[] _winnerPositions;
-    private int _groups;
+    private int _paddedGroups;
+    private int _winner = Gone;
 
     public AscendingQueue(int capacity)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(capacity, (WinnerMask + 1) * GroupSize);
         _entries = new int[Padded(capacity, GroupSize)];
-        _winners = new int[Padded(_entries.Length / GroupSize, Vector<int>.Count)];
-        _winnerPositions = new int[_winners.Length];
+        _leastOfGroup = new int[_entries.Length / GroupSize];
+        _winners = new int[Padded(_leastOfGroup.Length, Vector512<int>.Count)];
     }
 
     /// <summary>Starts again. A position whose key is positive infinity is left out.</summary>
     public void Reset(ReadOnlySpan<float> keys)
     {
-        _groups = Padded(keys.Length, GroupSize) / GroupSize;
-        _winners.AsSpan(_groups..Padded(_groups, Vector<int>.Count)).Fill(Gone);
-        Span<float> padded = MemoryMarshal.Cast<int, float>(_entries.AsSpan(0, _groups * GroupSize));
+        int groups = Padded(keys.Length, GroupSize) / GroupSize;
+        Span<float> padded = MemoryMarshal.Cast<int, float>(_entries.AsSpan(0, groups * GroupSize));
         keys.CopyTo(padded);
         padded[keys.Length..].Fill(float.PositiveInfinity);
+        _paddedGroups = Padded(groups, Vector512<int>.Count);
+        _winners.AsSpan(groups.._paddedGroups).Fill(Gone);
+        _winner = Gone;
 
-        var infinity = new Vector<int>(BitConverter.SingleToInt32Bits(float.PositiveInfinity));
-        for (int group = 0; group < _groups; group++)
+        var infinity = Vector512.Create(float.PositiveInfinity).AsInt32();
+        var gone = Vector512.Create(Gone);
+        for (int group = 0; group < groups; group++)
         {
-            Vector<int> positions = Vector<int>.Indices;
-            foreach (ref Vector<int> entry in Group(group))
+            Vector512<int> positions = Vector512<int>.Indices, least = gone;
+            foreach (ref Vector512<int> entry in MemoryMarshal.Cast<int, Vector512<int>>(Group(group)))
             {
-                Vector<int> ordered = entry ^ ((entry >> 31) >>> 1);
-                Vector<int> placed = (ordered & new Vector<int>(-GroupSize)) | positions;
-                entry = Vector.ConditionalSelect(Vector.Equals(entry, infinity), new Vector<int>(Gone), placed);
-                positions += new Vector<int>(Vector<int>.Count);
+                Vector512<int> ordered = entry ^ ((entry >> 31) >>> 1);
+                Vector512<int> placed = (ordered & Vector512.Create(-GroupSize)) | positions;
+                entry = Vector512.ConditionalSelect(Vector512.Equals(entry, infinity), gone, placed);
+                least = Vector512.Min(least, entry);
+                positions += Vector512.Create(Vector512<int>.Count);
             }
 
-            Replay(group);
+            _leastOfGroup[group] = Least(least);
+            _winner = Math.Min(_winner, _winners[group] = WinnerOf(group));
         }
     }
 
     /// <summary>Removes the smallest key and returns its position, or -1 when none is left.</summary>
     public int Pop()
     {
-        int winner = Least(_winners.AsSpan(0, Padded(_groups, Vector<int>.Count)));
-        if (winner == Gone)
+        if (_winner == Gone)
         {
             return -1;
         }
 
-        int group = winner & WinnerMask;
-        int position = _winnerPositions[group];
-        _entries[position] = Gone;
-        Replay(group);
-        return position;
+        int group = _winner & WinnerMask, entry = _leastOfGroup[group];
+        _leastOfGroup[group] = Replace(Group(group), entry, Gone);
+        _winner = Replace(_winners.AsSpan(0, _paddedGroups), _winner, WinnerOf(group));
+        return (group * GroupSize) + (entry & (GroupSize - 1));
     }
 
     private static int Padded(int count, int powerOfTwo) => (count + powerOfTwo - 1) & -powerOfTwo;
 
-    /// <summary>The least of whole vectors of values, of which there are too few for the library's loop.</summary>
+    /// <summary>
+    /// Replaces a value, and returns the least that is then left. It writes whole vectors, since reading a vector would
+    /// have to wait for a write to one of its elements.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Least(ReadOnlySpan<int> values)
+    private static int Replace(Span<int> values, int old, int replacement)
     {
-        var least = new Vector<int>(Gone);
-        foreach (Vector<int> next in MemoryMarshal.Cast<int, Vector<int>>(values))
+        Vector512<int> olds = Vector512.Create(old), replacements = Vector512.Create(replacement), least = replacements;
+        foreach (ref Vector512<int> vector in MemoryMarshal.Cast<int, Vector512<int>>(values))
         {
-            least = Vector.Min(least, next);
+            Vector512<int> replaced = Vector512.ConditionalSelect(Vector512.Equals(vector, olds), replacements, vector);
+            vector = replaced;
+            least = Vector512.Min(least, replaced);
         }
 
-        Vector128<int> four = least.AsVector128();
-        for (int lane = 4; lane < Vector<int>.Count; lane += 4)
-        {
-            four = Vector128.Min(four, Unsafe.Add(ref Unsafe.As<Vector<int>, Vector128<int>>(ref least), lane / 4));
-        }
-
-        four = Vector128.Min(four, Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1)));
-        return Math.Min(four[0], four[1]);
+        return Least(least);
     }
 
-    private Span<Vector<int>> Group(int group) =>
-        MemoryMarshal.Cast<int, Vector<int>>(_entries.AsSpan(group * GroupSize, GroupSize));
-
-    private void Replay(int group)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Least(Vector512<int> values)
     {
-        int least = Least(_entries.AsSpan(group * GroupSize, GroupSize));
-        _winners[group] = least == Gone ? Gone : (least & ~WinnerMask) | group;
-        _winnerPositions[group] = (group * GroupSize) + (least & (GroupSize - 1));
+        Vector256<int> eight = Vector256.Min(values.GetLower(), values.GetUpper());
+        Vector128<int> four = Vector128.Min(eight.GetLower(), eight.GetUpper());
+        Vector128<int> two = Vector128.Min(four, Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1)));
+        return Vector128.Min(two, Vector128.Shuffle(two, Vector128.Create(1, 0, 3, 2))).ToScalar();
     }
+
+    private Span<int> Group(int group) => _entries.AsSpan(group * GroupSize, GroupSize);
+
+    private int WinnerOf(int group) =>
+        _leastOfGroup[group] == Gone ? Gone : (_leastOfGroup[group] & ~WinnerMask) | group;
 }
