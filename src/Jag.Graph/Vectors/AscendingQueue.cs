@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -8,7 +9,6 @@ namespace Jag.Vectors;
 /// Hands out the positions of up to 65,536 keys, smallest key first, without sorting those never asked for. It is a
 /// tournament of two rounds, each a SIMD minimum. Keys within about 1 part in 8,000 may come in either order.
 /// </summary>
-/// <remarks>Without 512-bit registers the compiler splits the vectors into narrower ones.</remarks>
 internal sealed class AscendingQueue
 {
     private const int GroupSize = 64;
@@ -27,7 +27,7 @@ internal sealed class AscendingQueue
         ArgumentOutOfRangeException.ThrowIfGreaterThan(capacity, (WinnerMask + 1) * GroupSize);
         _entries = new int[Padded(capacity, GroupSize)];
         _leastOfGroup = new int[_entries.Length / GroupSize];
-        _winners = new int[Padded(_leastOfGroup.Length, Vector512<int>.Count)];
+        _winners = new int[Padded(_leastOfGroup.Length, Vector<int>.Count)];
     }
 
     /// <summary>Starts again. A position whose key is positive infinity is left out.</summary>
@@ -37,22 +37,22 @@ internal sealed class AscendingQueue
         Span<float> padded = MemoryMarshal.Cast<int, float>(_entries.AsSpan(0, groups * GroupSize));
         keys.CopyTo(padded);
         padded[keys.Length..].Fill(float.PositiveInfinity);
-        _paddedGroups = Padded(groups, Vector512<int>.Count);
+        _paddedGroups = Padded(groups, Vector<int>.Count);
         _winners.AsSpan(groups.._paddedGroups).Fill(Gone);
         _winner = Gone;
 
-        var infinity = Vector512.Create(float.PositiveInfinity).AsInt32();
-        var gone = Vector512.Create(Gone);
+        var infinity = Vector.Create(BitConverter.SingleToInt32Bits(float.PositiveInfinity));
+        var gone = Vector.Create(Gone);
         for (int group = 0; group < groups; group++)
         {
-            Vector512<int> positions = Vector512<int>.Indices, least = gone;
-            foreach (ref Vector512<int> entry in MemoryMarshal.Cast<int, Vector512<int>>(Group(group)))
+            Vector<int> positions = Vector<int>.Indices, least = gone;
+            foreach (ref Vector<int> entry in MemoryMarshal.Cast<int, Vector<int>>(Group(group)))
             {
-                Vector512<int> ordered = entry ^ ((entry >> 31) >>> 1);
-                Vector512<int> placed = (ordered & Vector512.Create(-GroupSize)) | positions;
-                entry = Vector512.ConditionalSelect(Vector512.Equals(entry, infinity), gone, placed);
-                least = Vector512.Min(least, entry);
-                positions += Vector512.Create(Vector512<int>.Count);
+                Vector<int> ordered = entry ^ ((entry >> 31) >>> 1);
+                Vector<int> placed = (ordered & Vector.Create(-GroupSize)) | positions;
+                entry = Vector.ConditionalSelect(Vector.Equals(entry, infinity), gone, placed);
+                least = Vector.Min(least, entry);
+                positions += Vector.Create(Vector<int>.Count);
             }
 
             _leastOfGroup[group] = Least(least);
@@ -83,22 +83,30 @@ internal sealed class AscendingQueue
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Replace(Span<int> values, int old, int replacement)
     {
-        Vector512<int> olds = Vector512.Create(old), replacements = Vector512.Create(replacement), least = replacements;
-        foreach (ref Vector512<int> vector in MemoryMarshal.Cast<int, Vector512<int>>(values))
+        Vector<int> olds = Vector.Create(old), replacements = Vector.Create(replacement), least = replacements;
+        foreach (ref Vector<int> vector in MemoryMarshal.Cast<int, Vector<int>>(values))
         {
-            Vector512<int> replaced = Vector512.ConditionalSelect(Vector512.Equals(vector, olds), replacements, vector);
+            Vector<int> replaced = Vector.ConditionalSelect(Vector.Equals(vector, olds), replacements, vector);
             vector = replaced;
-            least = Vector512.Min(least, replaced);
+            least = Vector.Min(least, replaced);
         }
 
         return Least(least);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Least(Vector512<int> values)
+    private static int Least(Vector<int> values)
     {
-        Vector256<int> eight = Vector256.Min(values.GetLower(), values.GetUpper());
-        Vector128<int> four = Vector128.Min(eight.GetLower(), eight.GetUpper());
+        Vector128<int> four = values.AsVector128();
+        if (Vector<int>.Count > Vector128<int>.Count)
+        {
+            Vector256<int> eight = values.AsVector256();
+            eight = Vector<int>.Count > Vector256<int>.Count
+                ? Vector256.Min(eight, values.AsVector512().GetUpper())
+                : eight;
+            four = Vector128.Min(eight.GetLower(), eight.GetUpper());
+        }
+
         Vector128<int> two = Vector128.Min(four, Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1)));
         return Vector128.Min(two, Vector128.Shuffle(two, Vector128.Create(1, 0, 3, 2))).ToScalar();
     }
