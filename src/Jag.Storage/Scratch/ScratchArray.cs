@@ -8,7 +8,8 @@ namespace Jag.Storage;
 
 /// <summary>
 /// A builder's large array, zeroed at first. It is a mapping of a file that vanishes with it, so the kernel can page it
-/// out. Growing it may move it, which invalidates every span and reference into it.
+/// out. Growing it may move it, which invalidates every span and reference into it. One that has always been empty has
+/// no file, so making it cannot fail.
 /// </summary>
 internal sealed unsafe class ScratchArray<T> : IDisposable
     where T : unmanaged
@@ -19,22 +20,14 @@ internal sealed unsafe class ScratchArray<T> : IDisposable
     private const long DoublesUntilBytes = 256 << 20;
 
     private readonly string _path;
-    private readonly SafeFileHandle _file;
+    private SafeFileHandle? _file;
     private MemoryMappedViewAccessor? _view;
     private long _fileBytes;
     private long _capacity;
     private bool _isRandom;
+    private bool _isDisposed;
 
-    private ScratchArray(string folder)
-    {
-        _path = Path.Combine(folder, $"{Guid.NewGuid():N}.scratch");
-        var options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
-        _file = File.OpenHandle(_path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, options);
-        if (!OperatingSystem.IsWindows())
-        {
-            File.Delete(_path);
-        }
-    }
+    private ScratchArray(string folder) => _path = Path.Combine(folder, $"{Guid.NewGuid():N}.scratch");
 
     public long Length { get; private set; }
 
@@ -61,6 +54,11 @@ internal sealed unsafe class ScratchArray<T> : IDisposable
     public static ScratchArray<T> Create(string folder, long length)
     {
         var array = new ScratchArray<T>(folder);
+        if (length == 0)
+        {
+            return array;
+        }
+
         try
         {
             array.Reserve(length);
@@ -106,7 +104,7 @@ internal sealed unsafe class ScratchArray<T> : IDisposable
     {
         Slice(start, values.Length);
         WriteFaults.BeforeWrite();
-        RandomAccess.Write(_file, MemoryMarshal.AsBytes(values), start * sizeof(T));
+        RandomAccess.Write(OpenFile(), MemoryMarshal.AsBytes(values), start * sizeof(T));
     }
 
     /// <summary>Changes the length. New elements are zero.</summary>
@@ -142,8 +140,25 @@ internal sealed unsafe class ScratchArray<T> : IDisposable
     public void Dispose()
     {
         Length = _capacity = 0;
+        _isDisposed = true;
         Unmap();
-        _file.Dispose();
+        _file?.Dispose();
+    }
+
+    private SafeFileHandle OpenFile()
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        if (_file is null)
+        {
+            var options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
+            _file = File.OpenHandle(_path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, options);
+            if (!OperatingSystem.IsWindows())
+            {
+                File.Delete(_path);
+            }
+        }
+
+        return _file;
     }
 
     private void MakeRoomOrClear(long length)
@@ -162,12 +177,12 @@ internal sealed unsafe class ScratchArray<T> : IDisposable
     private void Reserve(long capacity)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(capacity);
-        ObjectDisposedException.ThrowIf(_file.IsClosed, this);
+        var file = OpenFile();
         var fileBytes = Page.RoundUp(checked(capacity * sizeof(T) + SlackBytes));
         WriteFaults.BeforeWrite();
-        Disk.Grow(_file, _path, _fileBytes, fileBytes);
+        Disk.Grow(file, _path, _fileBytes, fileBytes);
         using var mapping = MemoryMappedFile.CreateFromFile(
-            _file, mapName: null, capacity: 0, MemoryMappedFileAccess.ReadWrite, HandleInheritability.None, true);
+            file, mapName: null, capacity: 0, MemoryMappedFileAccess.ReadWrite, HandleInheritability.None, true);
         var view = mapping.CreateViewAccessor(0, fileBytes);
         Unmap();
         _view = view;

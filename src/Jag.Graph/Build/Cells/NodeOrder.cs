@@ -30,11 +30,11 @@ internal sealed class NodeOrder : IDisposable
             Starts[place + 1] = Starts[place] + sizes[order[place]];
         }
 
-        _rowOfNode = ScratchArray<int>.Create(run.Folder, rows.Count);
-        _nodeOfRow = ScratchArray<int>.Create(run.Folder, rows.Count);
-        Vectors = new VectorSpool(rows.Format, run.Folder, rows.Count);
         try
         {
+            _rowOfNode = ScratchArray<int>.Create(run.Folder, rows.Count);
+            _nodeOfRow = ScratchArray<int>.Create(run.Folder, rows.Count);
+            Vectors = new VectorSpool(rows.Format, run.Folder, rows.Count);
             Distribute(rows, cellOfRow, nextNode, run);
         }
         catch
@@ -60,9 +60,10 @@ internal sealed class NodeOrder : IDisposable
 
     public void Dispose()
     {
-        _rowOfNode.Dispose();
-        _nodeOfRow.Dispose();
-        Vectors.Dispose();
+        // A constructor that failed has made only some of them.
+        _rowOfNode?.Dispose();
+        _nodeOfRow?.Dispose();
+        Vectors?.Dispose();
     }
 
     /// <summary>One pass over the input, with a buffer for each cell, so that the writes come in long runs.</summary>

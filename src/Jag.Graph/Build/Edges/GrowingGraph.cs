@@ -18,15 +18,23 @@ internal sealed class GrowingGraph : IDisposable
         int count = input.Nodes.Count;
         _length = input.Space.Length;
         Capacity = input.Plan.Degree - input.Plan.Shortcuts;
-        _sketches = ScratchArray<short>.Create(run.Folder, (long)count * _length);
-        _squaredLengths = ScratchArray<int>.Create(run.Folder, count);
-        _edges = ScratchArray<int>.Create(run.Folder, (long)count * (Capacity + 1));
-        run.ForRange(run.Workers(() => new float[_length]), 0, count, (point, node) =>
+        try
         {
-            input.Space.MapRow(input.Nodes.Vectors[node], point);
-            Sketch.Round(point, SketchOf(node));
-            _squaredLengths[node] = Sketch.SquaredLength(SketchOf(node));
-        });
+            _sketches = ScratchArray<short>.Create(run.Folder, (long)count * _length);
+            _squaredLengths = ScratchArray<int>.Create(run.Folder, count);
+            _edges = ScratchArray<int>.Create(run.Folder, (long)count * (Capacity + 1));
+            run.ForRange(run.Workers(() => new float[_length]), 0, count, (point, node) =>
+            {
+                input.Space.MapRow(input.Nodes.Vectors[node], point);
+                Sketch.Round(point, SketchOf(node));
+                _squaredLengths[node] = Sketch.SquaredLength(SketchOf(node));
+            });
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
     public int Capacity { get; }
@@ -56,9 +64,10 @@ internal sealed class GrowingGraph : IDisposable
 
     public void Dispose()
     {
-        _sketches.Dispose();
-        _squaredLengths.Dispose();
-        _edges.Dispose();
+        // A constructor that failed has made only some of them.
+        _sketches?.Dispose();
+        _squaredLengths?.Dispose();
+        _edges?.Dispose();
     }
 
     private Span<int> Entry(int node) => _edges.Slice((long)node * (Capacity + 1), Capacity + 1);
