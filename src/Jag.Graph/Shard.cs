@@ -57,17 +57,10 @@ internal sealed class Shard : IDisposable
         cancellation.ThrowIfCancellationRequested();
         using var lease = _index.File.Enter();
         BoundFilter bound = _index.Attributes.Bind(filter);
-        Searcher searcher = _searchers.Rent();
-        try
-        {
-            ReadOnlySpan<Neighbour> found =
-                searcher.Search(query, k, bound, options, cancellation, out SearchStats stats);
-            return new SearchResult(_rows.Hits(found, options, cancellation), stats);
-        }
-        finally
-        {
-            _searchers.Return(searcher);
-        }
+        using var rental = _searchers.Rent();
+        ReadOnlySpan<Neighbour> found =
+            rental.Searcher.Search(query, k, bound, options, cancellation, out SearchStats stats);
+        return new SearchResult(_rows.Hits(found, options, cancellation), stats);
     }
 
     public long CountMatches(Filter? filter, CancellationToken cancellation)

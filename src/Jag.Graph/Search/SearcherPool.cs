@@ -6,12 +6,29 @@ namespace Jag.Search;
 /// Keeps idle searchers. A thread goes first to a slot of its own, so it gets back the scratch that is in its cache,
 /// and threads write no memory in common.
 /// </summary>
-internal sealed class SearcherPool(IndexParts index) : IDisposable
+/// <param name="index">What the searchers search.</param>
+/// <param name="maxGrowthBytes">
+/// A searcher is dropped after a search that allocated more than this. Its scratch grows by doubling and never shrinks,
+/// so it would otherwise keep the memory of one huge search for as long as the index is open.
+/// </param>
+internal sealed class SearcherPool(IndexParts index, long maxGrowthBytes = 16 << 20) : IDisposable
 {
     private readonly Slot[] _slots = new Slot[Math.Max(16, 4 * Environment.ProcessorCount)];
     private volatile bool _disposed;
 
-    public Searcher Rent()
+    /// <summary>A searcher for this thread, until the result is disposed.</summary>
+    public Rental Rent() => new(this, Take());
+
+    public void Dispose()
+    {
+        _disposed = true;
+        foreach (ref Slot slot in _slots.AsSpan())
+        {
+            Interlocked.Exchange(ref slot.Searcher, null)?.Dispose();
+        }
+    }
+
+    private Searcher Take()
     {
         for (int i = 0; i < _slots.Length; i++)
         {
@@ -25,9 +42,9 @@ internal sealed class SearcherPool(IndexParts index) : IDisposable
         return new Searcher(index);
     }
 
-    public void Return(Searcher searcher)
+    private void Return(Searcher searcher, long allocatedBytes)
     {
-        for (int i = 0; i < _slots.Length; i++)
+        for (int i = 0; i < _slots.Length && allocatedBytes <= maxGrowthBytes; i++)
         {
             ref Searcher? slot = ref SlotAt(i);
             if (slot is null && Interlocked.CompareExchange(ref slot, searcher, null) is null)
@@ -44,17 +61,17 @@ internal sealed class SearcherPool(IndexParts index) : IDisposable
         searcher.Dispose();
     }
 
-    public void Dispose()
-    {
-        _disposed = true;
-        foreach (ref Slot slot in _slots.AsSpan())
-        {
-            Interlocked.Exchange(ref slot.Searcher, null)?.Dispose();
-        }
-    }
-
     private ref Searcher? SlotAt(int step) =>
         ref _slots[(Environment.CurrentManagedThreadId + step) % _slots.Length].Searcher;
+
+    internal readonly ref struct Rental(SearcherPool pool, Searcher searcher)
+    {
+        private readonly long _allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
+
+        public Searcher Searcher => searcher;
+
+        public void Dispose() => pool.Return(searcher, GC.GetAllocatedBytesForCurrentThread() - _allocatedBefore);
+    }
 
     [StructLayout(LayoutKind.Explicit, Size = 128)]
     private struct Slot
