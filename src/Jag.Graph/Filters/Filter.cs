@@ -117,7 +117,7 @@ public sealed class Filter
                 $"A truth table of {names.Length} fields has {1 << names.Length} entries, not {table.Length}.");
         }
 
-        return new Filter(new TruthTableNode(names, table.ToArray()));
+        return new Filter(TruthTableNode.Of(names, table));
     }
 
     /// <summary>The filter as text that <see cref="Parse"/> reads back, unless it holds a predicate.</summary>
@@ -152,14 +152,22 @@ public sealed class Filter
 
     private static FilterNode Flatten(Link chain)
     {
+        FilterNode[] operands = chain.Left.Continues(chain) || chain.Right.Continues(chain)
+            ? OperandsOf(chain)
+            : [chain.Left.Root, chain.Right.Root];
+        return chain.IsAnd ? new AndNode(operands) : new OrNode(operands);
+    }
+
+    private static FilterNode[] OperandsOf(Link chain)
+    {
         var operands = new List<FilterNode>();
         var pending = new Stack<Filter>([chain.Right, chain.Left]);
         while (pending.TryPop(out var filter))
         {
-            if (filter._link is { } link && link.IsAnd == chain.IsAnd)
+            if (filter.Continues(chain))
             {
-                pending.Push(link.Right);
-                pending.Push(link.Left);
+                pending.Push(filter._link!.Right);
+                pending.Push(filter._link.Left);
             }
             else
             {
@@ -167,8 +175,10 @@ public sealed class Filter
             }
         }
 
-        return chain.IsAnd ? new AndNode([.. operands]) : new OrNode([.. operands]);
+        return [.. operands];
     }
+
+    private bool Continues(Link chain) => _link?.IsAnd == chain.IsAnd;
 
     /// <summary>A chain joins a chain of its own kind without getting deeper.</summary>
     private int DepthUnder(bool isAnd) => _link?.IsAnd == isAnd ? _depth : _depth + 1;

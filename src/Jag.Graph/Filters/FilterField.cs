@@ -59,7 +59,8 @@ public sealed class FilterField
     }
 
     /// <summary><c>field CONTAINS tag</c>.</summary>
-    public Filter Contains(string tag) => ContainsAll(tag);
+    public Filter Contains(string tag) =>
+        Test(new ContainsNode(_name, WithoutNull([tag]), All: true) { Position = _position });
 
     /// <summary><c>field CONTAINS ALL (tags)</c>. An empty list matches every row.</summary>
     public Filter ContainsAll(params IEnumerable<string> tags) =>
@@ -72,14 +73,15 @@ public sealed class FilterField
     internal static string[] CopyOf(IEnumerable<string> texts)
     {
         ArgumentNullException.ThrowIfNull(texts);
-        string[] copy = [.. texts];
-        return Array.Exists(copy, text => text is null)
-            ? throw new FilterException("A list of tags, ids or fields cannot hold null.")
-            : copy;
+        return WithoutNull([.. texts]);
     }
 
     internal Filter Compare(Comparison comparison, FieldValue value) =>
         Test(new CompareNode(_name, comparison, Scalar(value)) { Position = _position });
+
+    private static string[] WithoutNull(string[] texts) => Array.Exists(texts, text => text is null)
+        ? throw new FilterException("A list of tags, ids or fields cannot hold null.")
+        : texts;
 
     private static Filter Test(FieldNode node) => new(node);
 

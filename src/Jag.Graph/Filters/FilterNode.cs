@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
 namespace Jag.Filters;
 
 /// <summary>A filter as written, before it meets a schema. It has SQL's three-valued meaning.</summary>
@@ -51,4 +54,28 @@ internal sealed record PredicateNode(Func<long, bool> Matches, Func<long, double
 internal sealed record IdSetNode(string[] Ids, Func<long, double>? Distance) : FilterNode;
 
 /// <summary>Any function of bool fields: bit i of an index into the table is the value of field i.</summary>
-internal sealed record TruthTableNode(string[] Fields, bool[] Table) : FilterNode;
+/// <param name="Fields">The bool fields.</param>
+/// <param name="Words">The table, with a bit for each entry.</param>
+internal sealed record TruthTableNode(string[] Fields, ulong[] Words) : FilterNode
+{
+    public bool this[int index] => ((Words[index >> 6] >> index) & 1) != 0;
+
+    public static TruthTableNode Of(string[] fields, ReadOnlySpan<bool> table)
+    {
+        ulong[] words = new ulong[(table.Length + 63) / 64];
+        var quarters = MemoryMarshal.Cast<ulong, ushort>(words.AsSpan());
+        var registers = MemoryMarshal.Cast<bool, Vector128<byte>>(table);
+        for (int i = 0; i < registers.Length; i++)
+        {
+            quarters[i] = (ushort)~Vector128.Equals(registers[i], Vector128<byte>.Zero).ExtractMostSignificantBits();
+        }
+
+        // A table's length is a power of two, so only a short one has entries left.
+        for (int index = registers.Length * Vector128<byte>.Count; index < table.Length; index++)
+        {
+            words[0] |= (table[index] ? 1ul : 0ul) << index;
+        }
+
+        return new TruthTableNode(fields, words);
+    }
+}

@@ -7,6 +7,18 @@ namespace Jag.Attributes.Columns;
 /// <summary>A test of a key, for one key and for registers of them. Scans are compiled once for each test.</summary>
 internal interface IKeyTest
 {
+    static bool AnyHolds<TTest>(TTest[] tests, uint key)
+        where TTest : struct, IKeyTest
+    {
+        bool holds = false;
+        foreach (var test in tests)
+        {
+            holds |= test.Holds(key);
+        }
+
+        return holds;
+    }
+
     bool Holds(uint key);
 
     /// <summary>A bit for each key that passes. Four registers at once share the work of a test's own loop.</summary>
@@ -33,16 +45,7 @@ internal readonly record struct KeyRange(uint First, uint Last) : IKeyTest
 /// <summary>The key is in one of a few ranges.</summary>
 internal readonly struct AnyRange(KeyRange[] ranges) : IKeyTest
 {
-    public bool Holds(uint key)
-    {
-        bool holds = false;
-        foreach (var range in ranges)
-        {
-            holds |= range.Holds(key);
-        }
-
-        return holds;
-    }
+    public bool Holds(uint key) => IKeyTest.AnyHolds(ranges, key);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)
@@ -124,16 +127,7 @@ internal readonly record struct BitTerm(uint Mask, uint Want) : IKeyTest
 /// <summary>A formula in disjunctive normal form.</summary>
 internal readonly struct AnyTerm(BitTerm[] terms) : IKeyTest
 {
-    public bool Holds(uint key)
-    {
-        bool holds = false;
-        foreach (var term in terms)
-        {
-            holds |= term.Holds(key);
-        }
-
-        return holds;
-    }
+    public bool Holds(uint key) => IKeyTest.AnyHolds(terms, key);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Holds<TLanes>(TLanes a, TLanes b, TLanes c, TLanes d)

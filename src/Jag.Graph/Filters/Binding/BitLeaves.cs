@@ -38,6 +38,11 @@ internal static class BitLeaves
         // Every test comes to this: all of some tags, or any of them, are held, or are not.
         var contains = leaf as ContainsNode;
         bool held = contains is null ? !outcome : outcome;
+        if (contains is { Tags: [string name] })
+        {
+            return BindTag(field, field.Tags.Find(BindErrors.RequireWellFormed(leaf, name)), held);
+        }
+
         bool all = (contains is { All: true }) == held;
         List<Condition> parts = [];
         uint common = contains is null ? AddEveryTag(field, held, parts) : AddTags(field, contains, held, parts);
@@ -50,6 +55,14 @@ internal static class BitLeaves
 
         return parts is [var only] ? only : simplifier.Join(CollectionsMarshal.AsSpan(parts), all);
     }
+
+    /// <summary>One tag, by its index or -1, is held or is not.</summary>
+    private static Condition BindTag(TagColumn field, int tag, bool held) => field.BitOf(tag) switch
+    {
+        0 when tag < 0 => Constant.Of(!held),
+        0 => new RareTagsCondition(field.Rare!, KeySet.Between((uint)tag, (uint)tag + 1), held),
+        uint bit => TermsCondition.Create(field.Common, new BitTerm(bit, held ? bit : 0)),
+    };
 
     /// <summary>Adds a condition for the rare tags, and returns the bits of the common ones.</summary>
     private static uint AddEveryTag(TagColumn field, bool held, List<Condition> parts)
@@ -73,9 +86,7 @@ internal static class BitLeaves
             common |= bit;
             if (bit == 0)
             {
-                parts.Add(tag < 0
-                    ? Constant.Of(!held)
-                    : new RareTagsCondition(field.Rare!, KeySet.Between((uint)tag, (uint)tag + 1), held));
+                parts.Add(BindTag(field, tag, held));
             }
         }
 

@@ -108,7 +108,7 @@ internal sealed class FilterBinder(ColumnSet columns, ConditionalWeakTable<strin
     {
         if (node.Fields.Length == 0)
         {
-            return Constant.Of(node.Table[0] == outcome);
+            return Constant.Of(node[0] == outcome);
         }
 
         var variables = new BitVariables();
@@ -124,8 +124,7 @@ internal sealed class FilterBinder(ColumnSet columns, ConditionalWeakTable<strin
         }
 
         uint[] places = [.. fields.Select(field => variables.IndexBits(field.Column, field.TrueBit))];
-        bool[] values = node.Table;
-        conditions.Add(TableCondition.Create(TruthTable.Rearranged(variables, places, i => values[i] == outcome)));
+        conditions.Add(TableCondition.Create(TruthTable.Of(node.Words, outcome, variables, places)));
         return _simplifier.Join(CollectionsMarshal.AsSpan(conditions), all: true);
     }
 }

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Jag.Attributes.Columns;
+using Rank = (double CostToSettle, int Position);
 
 namespace Jag.Filters.Binding;
 
@@ -9,6 +10,7 @@ namespace Jag.Filters.Binding;
 internal abstract class Junction(Condition[] operands) : Condition
 {
     private const int MaxPrefetched = 8;
+    private const int MaxOnStack = 16;
 
     public Condition[] Operands { get; } = operands;
 
@@ -23,21 +25,40 @@ internal abstract class Junction(Condition[] operands) : Condition
         }
     }
 
+    [SkipLocalsInit]
+    public sealed override void Distances(ReadOnlySpan<int> nodes, Span<uint> distances)
+    {
+        var next = (stackalloc uint[MaxBatch])[..nodes.Length];
+        Operands[0].Distances(nodes, distances);
+        foreach (var operand in Operands.AsSpan(1))
+        {
+            operand.Distances(nodes, next);
+            Combine(distances, next);
+        }
+    }
+
+    /// <summary>Takes the distances of one more operand into those of the operands before it.</summary>
+    protected abstract void Combine(Span<uint> distances, ReadOnlySpan<uint> next);
+
     /// <summary>Assesses the operands, and puts first those that settle the most nodes for their cost.</summary>
     protected Outlook[] AssessOperands(RowSample sample, bool settledByMatch)
     {
         Nodes = sample.Nodes;
-        var outlooks = new Outlook[Operands.Length];
-        var ranks = new (double CostToSettle, int Position)[Operands.Length];
-        for (int i = 0; i < Operands.Length; i++)
+        int count = Operands.Length;
+        var outlooks = new Outlook[count];
+        Span<Rank> ranks = count <= MaxOnStack ? stackalloc Rank[count] : new Rank[count];
+        for (int i = 0; i < count; i++)
         {
             outlooks[i] = Operands[i].Assess(sample);
             double settled = settledByMatch ? outlooks[i].Matches : Nodes - outlooks[i].Matches;
             ranks[i] = (outlooks[i].CheckNanos / (settled + 1), i);
         }
 
-        ranks.AsSpan().Sort(Operands.AsSpan());
-        return Array.ConvertAll(ranks, rank => outlooks[rank.Position]);
+        Span<Rank> sameRanks = count <= MaxOnStack ? stackalloc Rank[count] : new Rank[count];
+        ranks.CopyTo(sameRanks);
+        ranks.Sort(Operands.AsSpan());
+        sameRanks.Sort(outlooks.AsSpan());
+        return outlooks;
     }
 }
 
@@ -84,18 +105,6 @@ internal sealed class AllOf(Condition[] operands) : Junction(operands)
         }
     }
 
-    [SkipLocalsInit]
-    public override void Distances(ReadOnlySpan<int> nodes, Span<uint> distances)
-    {
-        var next = (stackalloc uint[MaxBatch])[..nodes.Length];
-        Operands[0].Distances(nodes, distances);
-        foreach (var operand in Operands.AsSpan(1))
-        {
-            operand.Distances(nodes, next);
-            KeyDistances.AddSaturating(distances, next);
-        }
-    }
-
     public override int Retain(Span<int> nodes) => Retain(nodes, except: null);
 
     /// <summary>Lists the cheapest operand, and checks its nodes against the others.</summary>
@@ -118,6 +127,9 @@ internal sealed class AllOf(Condition[] operands) : Junction(operands)
         return looked;
     }
 
+    protected override void Combine(Span<uint> distances, ReadOnlySpan<uint> next) =>
+        KeyDistances.AddSaturating(distances, next);
+
     private int Retain(Span<int> nodes, Condition? except)
     {
         for (int i = 0; i < Operands.Length && !nodes.IsEmpty; i++)
@@ -132,6 +144,9 @@ internal sealed class AllOf(Condition[] operands) : Junction(operands)
 /// <summary>OR.</summary>
 internal sealed class AnyOf(Condition[] operands) : Junction(operands)
 {
+    protected override void Combine(Span<uint> distances, ReadOnlySpan<uint> next) =>
+        TensorPrimitives.Min(distances, next, distances);
+
     public override Outlook Assess(RowSample sample)
     {
         var outlooks = AssessOperands(sample, settledByMatch: true);
@@ -170,18 +185,6 @@ internal sealed class AnyOf(Condition[] operands) : Junction(operands)
         }
 
         NodeBits.Keep(bits, failing, whereSet: false);
-    }
-
-    [SkipLocalsInit]
-    public override void Distances(ReadOnlySpan<int> nodes, Span<uint> distances)
-    {
-        var next = (stackalloc uint[MaxBatch])[..nodes.Length];
-        Operands[0].Distances(nodes, distances);
-        foreach (var operand in Operands.AsSpan(1))
-        {
-            operand.Distances(nodes, next);
-            TensorPrimitives.Min(distances, next, distances);
-        }
     }
 
     public override long List(List<int> nodes, FilterScratch scratch, CancellationToken cancellation)

@@ -12,6 +12,8 @@ internal sealed class Simplifier
     /// <summary>Bounds the time and memory of a huge filter. Further formulas keep their shape.</summary>
     private const int MaxTables = 64;
 
+    /// <summary>The operands of the join in progress. A filter can have a join for each of a million tests.</summary>
+    private readonly List<Condition> _joined = [];
     private int _tables;
 
     /// <summary>The AND of the operands, or else their OR. It reorders them.</summary>
@@ -147,7 +149,7 @@ internal sealed class Simplifier
 
     private List<Condition> MergeBySubject(Span<Condition> unmerged, bool all)
     {
-        List<Condition> merged = [];
+        _joined.Clear();
         while (!unmerged.IsEmpty)
         {
             object? subject = unmerged[0].Subject;
@@ -161,11 +163,11 @@ internal sealed class Simplifier
                 }
             }
 
-            Merge(unmerged[..count], all, merged);
+            Merge(unmerged[..count], all, _joined);
             unmerged = unmerged[count..];
         }
 
-        return merged;
+        return _joined;
     }
 
     private void Merge(ReadOnlySpan<Condition> group, bool all, List<Condition> merged)

@@ -54,7 +54,7 @@ internal sealed class TruthTable
                 Array.ForEach(terms.Terms, term => table.AddTerm(terms.Column, term));
                 return table;
             case TableCondition inner:
-                return Rearranged(variables, inner.Table.Variables.PlacesIn(variables), index => inner.Table[index]);
+                return Of(inner.Table._words, outcome: true, variables, inner.Table.Variables.PlacesIn(variables));
             default:
                 var operands = ((Junction)formula).Operands;
                 table = Of(operands[0], variables);
@@ -67,35 +67,65 @@ internal sealed class TruthTable
         }
     }
 
-    /// <summary>Tabulates a function whose i-th argument is the bit <c>places[i]</c> of an index.</summary>
-    public static TruthTable Rearranged(BitVariables variables, uint[] places, Func<uint, bool> function)
+    /// <summary>Tabulates where a function has an outcome. Its i-th argument is the bit <c>places[i]</c>.</summary>
+    public static TruthTable Of(ReadOnlySpan<ulong> function, bool outcome, BitVariables variables, uint[] places)
     {
-        uint ArgumentsOf(int index)
-        {
-            uint arguments = 0;
-            for (int i = 0; i < places.Length; i++)
-            {
-                arguments |= ((index & places[i]) != 0 ? 1u : 0u) << i;
-            }
-
-            return arguments;
-        }
-
         var table = new TruthTable(variables);
-        uint[] inWord = [.. Enumerable.Range(0, Math.Min(table.Length, 64)).Select(ArgumentsOf)];
-        for (int word = 0; word < table._words.Length; word++)
-        {
-            uint ofWord = ArgumentsOf(word << VariablesInWord);
-            ulong bits = 0;
-            for (int bit = 0; bit < inWord.Length; bit++)
-            {
-                bits |= (function(ofWord | inWord[bit]) ? 1ul : 0ul) << bit;
-            }
+        int entries = 1 << places.Length;
+        ulong flip = outcome ? 0 : ulong.MaxValue >> (-entries & 63);
+        TensorPrimitives.Xor(function, flip, table._words);
+        table.Rearrange(places);
+        return table;
+    }
 
-            table._words[word] = bits;
+    /// <summary>
+    /// Starts from a table over the lowest variables, and moves the i-th of them to the bit <c>places[i]</c>. The
+    /// result does not depend on the other bits.
+    /// </summary>
+    private void Rearrange(Span<uint> places)
+    {
+        for (int filled = 1 << places.Length; filled < Length; filled *= 2)
+        {
+            if (filled < 64)
+            {
+                _words[0] |= _words[0] << filled;
+            }
+            else
+            {
+                Array.Copy(_words, 0, _words, filled / 64, filled / 64);
+            }
         }
 
-        return table;
+        // For each bit of an index, the place that the variable now there is to get; 0 for any.
+        Span<uint> wanted = stackalloc uint[Variables.Count];
+        places.CopyTo(wanted);
+        for (int bit = 0; bit < wanted.Length; bit++)
+        {
+            while (wanted[bit] != 0 && BitOperations.Log2(wanted[bit]) is var place && place != bit)
+            {
+                SwapVariables(Math.Min(bit, place), Math.Max(bit, place));
+                (wanted[bit], wanted[place]) = (wanted[place], wanted[bit]);
+            }
+        }
+    }
+
+    /// <summary>Exchanges each entry where only the low variable is true with the one where only the high is.</summary>
+    private void SwapVariables(int low, int high)
+    {
+        // Each variable either picks a bit of a word, or picks the word.
+        var (lowShift, lowStep) = low < VariablesInWord ? (1 << low, 0) : (0, 1 << (low - VariablesInWord));
+        var (highShift, highStep) = high < VariablesInWord ? (1 << high, 0) : (0, 1 << (high - VariablesInWord));
+        ulong bothFalse = (lowShift == 0 ? ulong.MaxValue : ~TrueInWord[low])
+            & (highShift == 0 ? ulong.MaxValue : ~TrueInWord[high]);
+        int steps = lowStep | highStep;
+        for (int word = 0; word < _words.Length; word = ((word | steps) + 1) & ~steps)
+        {
+            ref ulong lowTrue = ref _words[word | lowStep];
+            ref ulong highTrue = ref _words[word | highStep];
+            ulong differing = ((lowTrue >> lowShift) ^ (highTrue >> highShift)) & bothFalse;
+            lowTrue ^= differing << lowShift;
+            highTrue ^= differing << highShift;
+        }
     }
 
     private void Combine(TruthTable other, bool all)
@@ -138,12 +168,15 @@ internal sealed class TruthTable
     {
         const byte Unreached = BitVariables.MaxCount + 1;
         byte[] flips = new byte[_words.Length * 64];
-        for (uint index = 0; index < flips.Length; index++)
+        var registers = MemoryMarshal.Cast<byte, Vector128<byte>>(flips.AsSpan());
+        var quarters = MemoryMarshal.Cast<ulong, ushort>(_words.AsSpan());
+        var bitOfLane = Vector128.Create(0x80_40_20_10_08_04_02_01).AsByte();
+        for (int i = 0; i < registers.Length; i++)
         {
-            flips[index] = (byte)(Unreached & ((this[index] ? 1 : 0) - 1));
+            var bytes = Vector128.ShuffleNative(Vector128.Create(quarters[i]).AsByte(), Vector128<byte>.Indices >> 3);
+            registers[i] = Vector128.Equals(bytes & bitOfLane, Vector128<byte>.Zero) & Vector128.Create(Unreached);
         }
 
-        var registers = MemoryMarshal.Cast<byte, Vector128<byte>>(flips.AsSpan());
         int variablesInRegister = BitOperations.Log2((uint)Vector128<byte>.Count);
         for (int variable = 0; variable < Variables.Count; variable++)
         {

@@ -23,6 +23,7 @@ internal sealed class FilterLexer
         ["AND", "OR", "NOT", "IN", "IS", "LIKE", "BETWEEN", "NULL", "TRUE", "FALSE"];
 
     private readonly string _text;
+    private readonly string?[] _recentNames = new string?[16];
     private int _start;
     private int _end;
 
@@ -76,6 +77,19 @@ internal sealed class FilterLexer
         };
         Advance();
         return text;
+    }
+
+    /// <summary>As <see cref="TakeText"/>. The repeats of a name in a long filter share a string.</summary>
+    public string TakeName()
+    {
+        ref string? recent = ref _recentNames[(Token[0] + Token[^1] + Token.Length) % _recentNames.Length];
+        if (Kind != TokenKind.Word || !Token.SequenceEqual(recent))
+        {
+            return recent = TakeText();
+        }
+
+        Advance();
+        return recent!;
     }
 
     public FilterException Unexpected(string expected) =>

@@ -206,7 +206,7 @@ internal sealed class FilterParser
     private FilterField Field()
     {
         var position = _lexer.Position;
-        return new FilterField(_lexer.TakeText(), position);
+        return new FilterField(_lexer.TakeName(), position);
     }
 
     private Comparison? Operator()

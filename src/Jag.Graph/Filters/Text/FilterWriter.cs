@@ -67,7 +67,8 @@ internal sealed class FilterWriter
         string[] names = [.. table.Fields.Select(Name)];
         string known = string.Join(" AND ", names.Select(name => $"({name} OR NOT {name})"));
         string unknown = string.Join(" OR ", names.Select(name => $"{name} AND NOT {name}"));
-        return $"({known} AND {Decide(names, table.Table)} OR {unknown})";
+        bool[] entries = [.. Enumerable.Range(0, 1 << names.Length).Select(index => table[index])];
+        return $"({known} AND {Decide(names, entries)} OR {unknown})";
     }
 
     /// <summary>Splits the table on its last field, which picks the upper or the lower half.</summary>

@@ -89,7 +89,21 @@ public sealed class EveryPlanTests(EveryPlanTests.Data data) : IClassFixture<Eve
         var expected = data.Oracle.Select("(b2 AND wide < 500) OR n = 1");
         AssertSelects(expected, Nested(Limits.MaxFilterDepth - 2), "deep");
         Assert.Throws<FilterException>(() => Nested(Many));
+        Assert.Throws<FilterException>(() => Enumerable.Range(0, Many).Aggregate(Nested(0), (inner, _) => !inner));
         Assert.Throws<FilterException>(() => Filter.Parse($"{new string('(', Many)}b2{new string(')', Many)}"));
+    }
+
+    [Fact]
+    public void A_long_chain_of_pairs_allocates_little_for_each()
+    {
+        const int Pairs = 10_000;
+        string text = string.Join(" OR ", Enumerable.Range(0, Pairs).Select(i => $"(wide = {3 * i % 600} AND b2)"));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        var filter = Filter.Parse(text);
+        data.Index.CountMatches(filter);
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, Pairs * 1_400);
+        AssertSelects(data.Oracle.Select("wide % 3 = 0 AND wide >= 0 AND wide < 600 AND b2"), filter, "pairs");
     }
 
     [Fact]
