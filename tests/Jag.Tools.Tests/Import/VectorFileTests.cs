@@ -19,6 +19,7 @@ public sealed class VectorFileTests : ImportTest
     [InlineData("u1.npy", null, VectorType.UInt8)]
     [InlineData("i1-fortran.npy", null, VectorType.Int8)]
     [InlineData("ann.hdf5", null, VectorType.Float32)]
+    [InlineData("ann.hdf5", "big", VectorType.Float32)]
     [InlineData("ann.hdf5", "half", VectorType.Float16)]
     [InlineData("ann.hdf5", "bytes", VectorType.UInt8)]
     [InlineData("ann.hdf5", "chunked", VectorType.Float32)]
@@ -151,10 +152,6 @@ public sealed class VectorFileTests : ImportTest
         Assert.Equal([[0, 1], [1, 0]], AnswerFile.Read(Fixture("ann.hdf5")).Rows);
         AssertRefused(() => Load([Fixture("ann.hdf5")], [], Defaults with { VectorColumn = "x" }), "'train'");
     }
-
-    [Fact]
-    public void A_big_endian_hdf5_data_set_is_refused_rather_than_misread() =>
-        AssertRefused(() => Load([Fixture("ann.hdf5")], [], Defaults with { VectorColumn = "big" }), "Byte order");
 
     [Fact]
     public void Answers_may_lack_distances_and_differ_in_length()

@@ -21,7 +21,7 @@ internal readonly record struct ElementType(VectorType VectorType, int Bytes, bo
     {
         if (BigEndian)
         {
-            SwapBytes(stored);
+            SwapBytes(stored, Bytes);
         }
 
         switch (VectorType)
@@ -44,9 +44,10 @@ internal readonly record struct ElementType(VectorType VectorType, int Bytes, bo
         }
     }
 
-    private void SwapBytes(Span<byte> stored)
+    /// <summary>Reverses the byte order of values of one size.</summary>
+    public static void SwapBytes(Span<byte> stored, int valueBytes)
     {
-        switch (Bytes)
+        switch (valueBytes)
         {
             case sizeof(short):
                 var shorts = MemoryMarshal.Cast<byte, short>(stored);

@@ -81,7 +81,18 @@ internal sealed class Hdf5Matrix
         var rows = (int)Math.Min(_blockRows, Rows - firstRow);
         var values = MemoryMarshal.Cast<byte, T>(_block.AsSpan())[..(rows * (int)Columns)];
         var selection = new HyperslabSelection(2, [(ulong)firstRow, 0], [(ulong)rows, (ulong)Columns]);
-        _set.Read(values, selection, memoryDims: [(ulong)values.Length]);
+        try
+        {
+            _set.Read(values, selection, memoryDims: [(ulong)values.Length]);
+        }
+        catch (Exception refusal) when (refusal.Message.StartsWith("Byte order conversion", StringComparison.Ordinal))
+        {
+            // This refusal is the only way in which the library tells of big-endian values. It does give their bytes.
+            var bytes = MemoryMarshal.AsBytes(values);
+            _set.Read(bytes, selection, memoryDims: [(ulong)bytes.Length]);
+            ElementType.SwapBytes(bytes, ElementBytes);
+        }
+
         return rows;
     }
 
