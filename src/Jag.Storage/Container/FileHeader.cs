@@ -22,7 +22,7 @@ internal readonly record struct FileHeader(int SectionCount, long DirectoryOffse
     public long FileBytes => ChecksumsOffsetBytes + Page.RoundUp(ChecksumsOffsetBytes / Page.Bytes * sizeof(uint));
 
     /// <summary>Like PNG's, it does not survive a transfer that treats the file as text.</summary>
-    private static ReadOnlySpan<byte> Magic => [0x89, (byte)'J', (byte)'A', (byte)'G', 0x0D, 0x0A, 0x1A, 0x0A];
+    public static ReadOnlySpan<byte> Magic => [0x89, (byte)'J', (byte)'A', (byte)'G', 0x0D, 0x0A, 0x1A, 0x0A];
 
     /// <summary>Checks the start of a file, which is a page unless the file is shorter.</summary>
     public static FileHeader Parse(ReadOnlySpan<byte> page, long fileBytes, string path)

@@ -96,6 +96,7 @@ internal sealed class BuildCommand(Terminal terminal)
             throw new InputException("--manifest needs --shards N, and no --shard.");
         }
 
+        OutputPath.Check("--out", path, []);
         var info = IndexBuilder.WriteManifest(path, shards);
         terminal.Out.WriteLine(SafeText.Line($"Joined {shards} shards in {path}: {Units.Bytes(info.FileBytes)}."));
     }

@@ -101,6 +101,21 @@ public sealed partial class ExportCommandTests : ImportTest
         Assert.Equal([Index], Directory.GetFiles(Folder.Path));
     }
 
+    [Theory]
+    [InlineData("--out", "a.jsonl")]
+    [InlineData("--vectors", "a.npy")]
+    [InlineData("--attributes", "a.csv")]
+    public void An_export_overwrites_a_file_only_if_it_is_empty(string flag, string name)
+    {
+        Build(VectorType.Float32);
+
+        Cli.Run("export", Index, flag, Folder.Write(name, "the originals")).Failed(2, name, "overwrite");
+        Assert.Equal("the originals", File.ReadAllText(Folder[name]));
+
+        Cli.Run("export", Index, flag, Folder.Write(name, "")).Succeeded();
+        Assert.NotEmpty(File.ReadAllBytes(Folder[name]));
+    }
+
     [GeneratedRegex(@"'[^']*'|\S+")]
     private static partial Regex ShellWord();
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using Jag.Storage;
 using Jag.Tools.Tests.Support;
 
 namespace Jag.Tools.Tests.Import;
@@ -26,6 +27,7 @@ public sealed class BuildCommandTests : ImportTest
         index.Verify();
         Assert.Equal(Metric.Dot, index.Metric);
         Assert.Equal(["a"], IdsWhere(index, "n = 9007199254740993"));
+        Assert.Equal(["c"], IdsWhere(index, "n < -9223372036854775807"));
         Assert.Equal(["a"], IdsWhere(index, "at > '2024-03-04T05:06:07.123456788Z'"));
         Assert.Equal(["b"], IdsWhere(index, "label = '00'"));
         Assert.Equal(long.MinValue, index.Get("c")!.Fields["n"].AsInt64());
@@ -118,6 +120,54 @@ public sealed class BuildCommandTests : ImportTest
         Cli.Run("build", "--vectors", vectors, "--out", vectors).Failed(2, "overwrite");
     }
 
+    [Theory]
+    [InlineData]
+    [InlineData("--shards", "2")]
+    [InlineData("--shards", "2", "--manifest")]
+    public void The_index_never_overwrites_a_file_that_is_no_index(params string[] flags)
+    {
+        Folder.Write("a.jag", "my notes");
+
+        Build(3, Catalogue, flags).Failed(2, "a.jag", "not a Jag index");
+
+        Assert.Equal("my notes", File.ReadAllText(Index));
+    }
+
+    [Fact]
+    public void An_empty_file_a_manifest_and_a_damaged_index_are_replaced()
+    {
+        Folder.Write("a.jag", "");
+        Build(3, Catalogue, "--shards", "2").Succeeded();
+        Build(3, Catalogue).Succeeded();
+        Folder.Write("a.jag", File.ReadAllBytes(Index).AsSpan(0, 100));
+        Build(1, "{}").Succeeded();
+
+        using var index = JagIndex.Open(Index);
+        Assert.Equal(1, index.Count);
+    }
+
+    [Fact]
+    public void A_failure_of_any_write_gives_exit_code_1_and_keeps_the_old_index()
+    {
+        string[] arguments = ["build", "--vectors", WriteVectors(2), "--out", Index];
+        Build(3, Catalogue).Succeeded();
+        var old = File.ReadAllBytes(Index);
+        for (var write = 1; ; write++)
+        {
+            using var faults = WriteFaults.FailAt(write);
+            var result = Cli.Run(arguments);
+            if (!faults.HasFailed)
+            {
+                result.Succeeded();
+                Assert.InRange(write, 10, 1_000);
+                return;
+            }
+
+            result.Failed(1, "made to fail");
+            Assert.Equal(old, File.ReadAllBytes(Index));
+        }
+    }
+
     [Fact]
     public void A_cancelled_build_stops_and_writes_no_index()
     {
@@ -167,8 +217,15 @@ public sealed class BuildCommandTests : ImportTest
         Assert.Equal([Index], Directory.GetFileSystemEntries(Folder.Path, "a.jag*"));
     }
 
-    private static IEnumerable<string> IdsWhere(JagIndex index, string filter) =>
-        index.Read(Filter.Parse(filter)).Select(record => record.Id);
+    /// <summary>The ids that match, on which every plan must agree.</summary>
+    private static string[] IdsWhere(JagIndex index, string text)
+    {
+        var filter = Filter.Parse(text);
+        string[] ids = [.. index.Read(filter).Select(record => record.Id)];
+        Assert.All(Enum.GetValues<SearchPlan>(), plan => Assert.Equal(
+            ids, index.Search([1, 1], 10, filter, new() { Plan = plan }).Hits.OrderBy(h => h.Row).Select(h => h.Id)));
+        return ids;
+    }
 
     private CommandResult Build(int rows, string attributes, params string[] flags) => Cli.Run(
         ["build", "--vectors", WriteVectors(rows), "--attributes", Folder.Write("a.jsonl", attributes), "-o", Index,

@@ -1,6 +1,8 @@
+using Jag.Storage;
+
 namespace Jag.Tools.Import.Files;
 
-/// <summary>Refuses a place to write that is sure to fail or to destroy an input, before any work is done.</summary>
+/// <summary>Refuses a place to write that is sure to fail or to destroy a file, before any work is done.</summary>
 internal static class OutputPath
 {
     /// <summary>Returns the folder that the file will be in.</summary>
@@ -18,9 +20,32 @@ internal static class OutputPath
         }
 
         var folder = Path.GetDirectoryName(fullPath)!;
-        return Directory.Exists(folder)
-            ? folder
-            : throw new InputException($"{flag} {path}: its folder does not exist.");
+        if (!Directory.Exists(folder))
+        {
+            throw new InputException($"{flag} {path}: its folder does not exist.");
+        }
+
+        // A finished file is renamed to its path, which would replace a device and not write to it.
+        if (folder == "/dev")
+        {
+            throw new InputException($"{flag} takes the name of a file, not the device {path}.");
+        }
+
+        return IsReplaceable(fullPath) ? folder : throw new InputException(
+            $"{flag} {path} would overwrite a file that is not a Jag index. Delete it, or give another name.");
+    }
+
+    /// <summary>Whether there is no file, an empty one, or an index or manifest, be it damaged past its mark.</summary>
+    private static bool IsReplaceable(string path)
+    {
+        if (!File.Exists(path) || new FileInfo(Resolve(path)) is { Exists: false } or { Length: 0 })
+        {
+            return true;
+        }
+
+        using var file = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        Span<byte> start = stackalloc byte[FileHeader.Magic.Length];
+        return FileHeader.Magic.StartsWith(start[..RandomAccess.Read(file, start, 0)]);
     }
 
     private static string Resolve(string path) =>
