@@ -1,3 +1,4 @@
+using Jag.Tools.Import;
 using Parquet;
 using Parquet.Schema;
 
@@ -44,6 +45,83 @@ public sealed class ParquetTests : ImportTest
         var rows = Enumerable.Range(0, 4100).ToArray();
         Assert.Equal(rows.Select(i => new float[] { i, i % 7 }), data.Vectors);
         data.AssertColumn("label", FieldType.Keyword, [.. rows.Select(i => (FieldValue)$"k{i % 3}")]);
+    }
+
+    [Theory]
+    [InlineData("arrow-plain.parquet")]
+    [InlineData("arrow-dictionary.parquet")]
+    [InlineData("arrow-delta.parquet")]
+    [InlineData("arrow-hadoop.parquet")]
+    public void Every_encoding_that_Arrow_writes_is_read_across_pages(string name)
+    {
+        var data = Load([], [Fixture(name)], Defaults);
+
+        Assert.Equal(Enumerable.Range(0, 300).Select(i => new float[] { i, i % 7 }), data.Vectors);
+        Check("n", FieldType.Int, 5, i => (i % 50) switch { 1 => long.MinValue, 2 => long.MaxValue, _ => i * i * i });
+        Check("i", FieldType.Int, null, i => (i % 40) switch { 0 => int.MinValue, 1 => int.MaxValue, _ => -i });
+        Check("x", FieldType.Float, 3, i => i / 4.0);
+        Check("ok", FieldType.Bool, 11, i => i > 200 || i % 2 == 0);
+        Check("word", FieldType.Keyword, 13, i => $"wörd-{i / 2}");
+        Check("tags", FieldType.Tags, 9, i => Tags([.. Enumerable.Range(i, i % 3).Select(tag => $"t{tag % 20}")]));
+        Check("unset", FieldType.Int, 1, _ => 0);
+
+        void Check(string column, FieldType type, int? nullEvery, Func<int, FieldValue> value) => data.AssertColumn(
+            column, type, [.. Enumerable.Range(0, 300).Select(i => i % nullEvery == 0 ? Null : value(i))]);
+    }
+
+    [Theory]
+    [InlineData(CompressionMethod.None)]
+    [InlineData(CompressionMethod.Snappy)]
+    [InlineData(CompressionMethod.Gzip)]
+    [InlineData(CompressionMethod.Zstd)]
+    [InlineData(CompressionMethod.LZ4)]
+    public async Task A_huge_page_is_not_held_on_the_heap(CompressionMethod method)
+    {
+        const int Rows = 2_000, TextBytes = 8_000;
+        var body = new DataField<string>("body");
+        var options = new ParquetOptions { CompressionMethod = method };
+        await using (var stream = File.Create(Folder["a.parquet"]))
+        {
+            await using var writer = await ParquetWriter.CreateAsync(new ParquetSchema(body), stream, options);
+            using var group = writer.CreateRowGroup();
+            await group.WriteAsync(body, [.. Enumerable.Range(0, Rows).Select(i => $"row {i}".PadRight(TextBytes))]);
+        }
+
+        var vectors = WriteVectors(Rows);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        using var data = new DataSet([vectors], [Folder["a.parquet"]], Defaults);
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, Rows * TextBytes / 8);
+        Assert.True(data.Read());
+        Assert.Equal("row 0".PadRight(TextBytes), data.Values[0].AsString());
+    }
+
+    [Fact]
+    public void A_footer_that_runs_past_the_end_is_refused_and_does_not_hang()
+    {
+        var bytes = File.ReadAllBytes(Fixture("types.parquet"));
+        bytes[^9] = 0x36;
+
+        AssertRefused(() => Load([], [Folder.Write("a.parquet", bytes)], Defaults), "a.parquet", "footer");
+    }
+
+    [Theory]
+    [InlineData("arrow-dictionary.parquet")]
+    [InlineData("arrow-delta.parquet")]
+    public void A_damaged_page_gives_rows_or_an_error_that_names_the_file(string name)
+    {
+        var random = new Random(1);
+        var whole = File.ReadAllBytes(Fixture(name));
+        var pageBytes = whole.Length - 8 - BitConverter.ToInt32(whole, whole.Length - 8);
+        var errors = Enumerable.Range(0, 100).Select(_ =>
+        {
+            byte[] bytes = [.. whole];
+            bytes[random.Next(pageBytes)] ^= (byte)random.Next(1, 256);
+            return Record.Exception(() => Load([], [Folder.Write("a.parquet", bytes)], Defaults));
+        }).OfType<Exception>().ToList();
+
+        Assert.NotEmpty(errors);
+        Assert.All(errors, error => Assert.Contains("a.parquet", Assert.IsType<InputException>(error).Message));
     }
 
     [Fact]

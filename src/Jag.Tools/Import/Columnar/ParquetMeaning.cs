@@ -19,12 +19,14 @@ internal sealed class ParquetMeaning
     private const int MaxDecimalBytes = 64;
 
     private readonly Kind _kind;
+    private readonly PhysicalType? _type;
 
     /// <summary>Nanoseconds in a unit of time, or the digits after a decimal's point.</summary>
     private readonly long _scale;
 
     public ParquetMeaning(SchemaElement element)
     {
+        _type = element.Type;
         (_kind, _scale) = (element.LogicalType, element.ConvertedType) switch
         {
             _ when element.Type == PhysicalType.INT96 => (Kind.JulianInstant, 0),
@@ -84,11 +86,44 @@ internal sealed class ParquetMeaning
 
     public FieldType FieldType { get; }
 
-    public static float HalfOf(ReadOnlyMemory<byte> stored) =>
-        (float)BinaryPrimitives.ReadHalfLittleEndian(stored.Span);
+    /// <summary>A stored value as a component. The column must have a <see cref="VectorType"/>.</summary>
+    public float Component(ReadOnlySpan<byte> stored) => _type switch
+    {
+        PhysicalType.FLOAT => BinaryPrimitives.ReadSingleLittleEndian(stored),
+        PhysicalType.DOUBLE => (float)BinaryPrimitives.ReadDoubleLittleEndian(stored),
+        PhysicalType.INT32 => BinaryPrimitives.ReadInt32LittleEndian(stored),
+        PhysicalType.INT64 => BinaryPrimitives.ReadInt64LittleEndian(stored),
+        _ => (float)BinaryPrimitives.ReadHalfLittleEndian(stored),
+    };
+
+    public void Write(Utf8JsonWriter json, ReadOnlySpan<byte> stored)
+    {
+        switch (_type)
+        {
+            case PhysicalType.BOOLEAN:
+                json.WriteBooleanValue(stored[0] != 0);
+                break;
+            case PhysicalType.INT32:
+                var value = BinaryPrimitives.ReadInt32LittleEndian(stored);
+                WriteWhole(json, _kind == Kind.Unsigned ? (uint)value : (long)value);
+                break;
+            case PhysicalType.INT64:
+                WriteWhole(json, BinaryPrimitives.ReadInt64LittleEndian(stored));
+                break;
+            case PhysicalType.FLOAT:
+                WriteReal(json, BinaryPrimitives.ReadSingleLittleEndian(stored));
+                break;
+            case PhysicalType.DOUBLE:
+                WriteReal(json, BinaryPrimitives.ReadDoubleLittleEndian(stored));
+                break;
+            default:
+                WriteBinary(json, stored);
+                break;
+        }
+    }
 
     /// <summary>NaN is how pandas says "no value".</summary>
-    public static void WriteReal<T>(Utf8JsonWriter json, T value)
+    private static void WriteReal<T>(Utf8JsonWriter json, T value)
         where T : IFloatingPointIeee754<T>, IUtf8SpanFormattable
     {
         if (T.IsNaN(value))
@@ -101,10 +136,7 @@ internal sealed class ParquetMeaning
             "a value is infinite, and a float field holds finite numbers. --column NAME:skip leaves a column out."));
     }
 
-    public void Write(Utf8JsonWriter json, int value) =>
-        Write(json, _kind == Kind.Unsigned ? (uint)value : (long)value);
-
-    public void Write(Utf8JsonWriter json, long value)
+    private void WriteWhole(Utf8JsonWriter json, long value)
     {
         switch (_kind)
         {
@@ -127,9 +159,8 @@ internal sealed class ParquetMeaning
         }
     }
 
-    public void Write(Utf8JsonWriter json, ReadOnlyMemory<byte> stored)
+    private void WriteBinary(Utf8JsonWriter json, ReadOnlySpan<byte> bytes)
     {
-        var bytes = stored.Span;
         switch (_kind)
         {
             case Kind.Decimal when bytes.Length <= MaxDecimalBytes:

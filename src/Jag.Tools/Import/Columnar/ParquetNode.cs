@@ -1,7 +1,7 @@
 using System.Text.Json;
+using Jag.Tools.Import.Columnar.Pages;
 using Jag.Tools.Import.Files;
 using Jag.Tools.Import.Tables;
-using Parquet;
 using Parquet.Meta;
 
 namespace Jag.Tools.Import.Columnar;
@@ -15,7 +15,7 @@ internal sealed class ParquetNode
     private readonly int _definition;
     private readonly int _repetition;
 
-    private ParquetNode(Queue<SchemaElement> elements, int depth, int definition, int repetition)
+    private ParquetNode(PageReader pages, Queue<SchemaElement> elements, int depth, int definition, int repetition)
     {
         _element = depth <= MaxDepth ? elements.Dequeue() : throw new InvalidDataException("It nests too deeply.");
         var isRequired = depth == 0 || _element.RepetitionType is null or FieldRepetitionType.REQUIRED;
@@ -23,10 +23,12 @@ internal sealed class ParquetNode
         _repetition = repetition + (!isRequired && IsRepeated ? 1 : 0);
         while (Children.Count < _element.NumChildren)
         {
-            Children.Add(new ParquetNode(elements, depth + 1, _definition, _repetition));
+            Children.Add(new ParquetNode(pages, elements, depth + 1, _definition, _repetition));
         }
 
-        Leaves = Children.Count > 0 ? [.. Children.SelectMany(child => child.Leaves)] : [ParquetLeaf.For(_element)];
+        Leaves = Children.Count > 0
+            ? [.. Children.SelectMany(child => child.Leaves)]
+            : [new ParquetLeaf(pages, _element, _definition, _repetition)];
     }
 
     public string Name => _element.Name;
@@ -49,13 +51,12 @@ internal sealed class ParquetNode
             || _element.LogicalType?.MAP is not null)
         && Children is [{ IsRepeated: true, Children: [{ Children: [] }, _] }];
 
-    /// <summary>Reads the schema, and leaves the library to return every value as it is stored.</summary>
-    public static ParquetNode ReadSchema(ParquetReader reader)
+    public static ParquetNode ReadSchema(FileMetaData footer, PageReader pages)
     {
-        var root = new ParquetNode(new Queue<SchemaElement>(reader.Metadata!.Schema), 0, 0, 0);
-        foreach (var (leaf, field) in root.Leaves.Zip(reader.Schema.GetDataFields()))
+        var root = new ParquetNode(pages, new Queue<SchemaElement>(footer.Schema), 0, 0, 0);
+        foreach (var (number, leaf) in root.Leaves.Index())
         {
-            leaf.Field = field;
+            leaf.Number = number;
         }
 
         return root;
@@ -78,7 +79,7 @@ internal sealed class ParquetNode
     {
         if (json.BytesCommitted + json.BytesPending > TextSplitter.MaxLineBytes)
         {
-            throw new RowException($"this row is longer than the limit of {TextSplitter.MaxLineBytes >> 20} MiB.");
+            throw TextSplitter.TooLong();
         }
 
         if (SkipIfAbsent())

@@ -1,20 +1,23 @@
 using System.Buffers;
 using System.Text.Json;
+using Jag.Tools.Import.Columnar.Pages;
 using Jag.Tools.Import.Files;
 using Jag.Tools.Import.Tables;
-using Parquet;
+using Parquet.Meta;
 
 namespace Jag.Tools.Import.Columnar;
 
 /// <summary>
-/// Parquet, a row group at a time. The vector goes straight into the row. The other columns are put together as JSON,
-/// so that nested values follow the same rules in both formats.
+/// Parquet, a row at a time. The vector goes straight into the row. The other columns are put together as JSON, so that
+/// nested values follow the same rules in both formats. The library reads only the footer: it would hold the whole of
+/// a row group's column in memory.
 /// </summary>
 internal sealed class ParquetTableReader : TableReader
 {
     private readonly InputFile _file;
     private readonly Stream _stream;
-    private readonly ParquetReader _reader;
+    private readonly PageReader _pages;
+    private readonly FileMetaData _footer;
     private readonly JsonRowParser _parser;
     private readonly ArrayBufferWriter<byte> _buffer = new();
     private readonly Utf8JsonWriter _json;
@@ -28,13 +31,13 @@ internal sealed class ParquetTableReader : TableReader
     public ParquetTableReader(InputFile file, ColumnSet columns)
     {
         (_file, _stream) = (file, file.OpenSeekable());
+        _pages = new PageReader(_stream, file.Options.SpoolFolder);
         _parser = new JsonRowParser(columns);
         _json = new Utf8JsonWriter(_buffer, JsonStyle.Writer);
         try
         {
-            var options = new ParquetOptions { TreatByteArrayAsString = false };
-            _reader = Guard(() => ParquetReader.CreateAsync(_stream, options).GetAwaiter().GetResult());
-            Choose(Guard(() => ParquetNode.ReadSchema(_reader)), columns);
+            _footer = Guard(() => ParquetFooter.Read(_stream));
+            Choose(Guard(() => ParquetNode.ReadSchema(_footer, _pages)), columns);
         }
         catch
         {
@@ -47,7 +50,7 @@ internal sealed class ParquetTableReader : TableReader
 
     public override string Unit => "row";
 
-    public override long? Rows => Guard(() => _reader.Metadata!.RowGroups.Sum(group => group.NumRows));
+    public override long? Rows => Guard(() => _footer.RowGroups.Sum(group => group.NumRows));
 
     public override IReadOnlyList<string> FloatLists =>
     [
@@ -60,6 +63,7 @@ internal sealed class ParquetTableReader : TableReader
     public override void Dispose()
     {
         _leaves.ForEach(leaf => leaf.Dispose());
+        _pages.Dispose();
         _json.Dispose();
         _stream.Dispose();
     }
@@ -73,12 +77,12 @@ internal sealed class ParquetTableReader : TableReader
                 throw new RowException("a column has more rows than its row group: the file is damaged.");
             }
 
-            if (_nextGroup == _reader.RowGroupCount)
+            if (_nextGroup == _footer.RowGroups.Count)
             {
                 return ReadResult.End;
             }
 
-            _rowsLeftInGroup = LoadGroup();
+            _rowsLeftInGroup = StartGroup();
         }
 
         _row++;
@@ -111,20 +115,20 @@ internal sealed class ParquetTableReader : TableReader
         }
     }
 
-    private long LoadGroup()
+    private long StartGroup()
     {
-        using var group = _reader.OpenRowGroupReader(_nextGroup++);
-        if (group.RowCount > Limits.MaxRows)
+        var group = _footer.RowGroups[_nextGroup++];
+        if (group.NumRows > Limits.MaxRows)
         {
-            throw _file.Error($"a row group claims {group.RowCount} rows, and the limit is {Limits.MaxRows}.");
+            throw _file.Error($"a row group claims {group.NumRows} rows, and the limit is {Limits.MaxRows}.");
         }
 
-        if (group.RowCount > 0)
+        if (group.NumRows > 0)
         {
-            _leaves.ForEach(leaf => leaf.Load(group, _file));
+            _leaves.ForEach(leaf => leaf.Start(group, _file));
         }
 
-        return group.RowCount;
+        return group.NumRows;
     }
 
     private ReadOnlySpan<byte> AssembleRow()

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Jag.Tools.Import.Tables;
 
 namespace Jag.Tools.Import.Files;
 
@@ -10,19 +11,25 @@ internal sealed class TextSplitter(InputFile file) : IDisposable
     public const int MaxLineBytes = 2 * Limits.MaxRecordBytes;
 
     private const int BufferBytes = 1 << 16;
+    private const int Growth = 8;
 
     private static readonly SearchValues<byte> JsonMarks = SearchValues.Create("\"\\{}[]"u8);
 
     private readonly PipeReader _pipe = PipeReader.Create(new Utf8TextStream(file), new(bufferSize: BufferBytes));
 
     /// <summary>Gathers a piece that spans several of the pipe's buffers.</summary>
-    private readonly ArrayBufferWriter<byte> _gathered = new();
+    private byte[] _gathered = [];
+    private int _gatheredBytes;
     private ReadOnlyMemory<byte> _unread;
     private SequencePosition? _bufferEnd;
     private long _nextLine = 1;
 
     /// <summary>The line on which the last piece started, from 1.</summary>
     public long Line { get; private set; }
+
+    private ReadOnlySpan<byte> Gathered => _gathered.AsSpan(0, _gatheredBytes);
+
+    public static RowException TooLong() => new($"this row is longer than the limit of {MaxLineBytes >> 20} MiB.");
 
     /// <summary>Reads up to LF, CRLF or CR. The line is valid until the next call.</summary>
     public bool ReadLine(out ReadOnlySpan<byte> line)
@@ -47,12 +54,12 @@ internal sealed class TextSplitter(InputFile file) : IDisposable
                 Skip(1);
                 Skip(Fill() && _unread.Span[0] == '\n' ? 1 : 0);
                 _nextLine++;
-                line = _gathered.WrittenSpan;
+                line = Gathered;
                 return true;
             }
         }
 
-        line = _gathered.WrittenSpan;
+        line = Gathered;
         return !line.IsEmpty;
     }
 
@@ -110,23 +117,23 @@ internal sealed class TextSplitter(InputFile file) : IDisposable
             Gather(text.Length);
         }
 
-        return _gathered.WrittenSpan;
+        return Gathered;
     }
 
     public void Dispose() => _pipe.Complete();
 
     private void StartPiece()
     {
-        _gathered.ResetWrittenCount();
+        _gatheredBytes = 0;
         Line = _nextLine;
     }
 
     private ReadOnlySpan<byte> EndPiece(int count)
     {
-        if (_gathered.WrittenCount > 0)
+        if (_gatheredBytes > 0)
         {
             Gather(count);
-            return _gathered.WrittenSpan;
+            return Gathered;
         }
 
         var piece = _unread.Span[..count];
@@ -136,12 +143,21 @@ internal sealed class TextSplitter(InputFile file) : IDisposable
 
     private void Gather(int count)
     {
-        if (_gathered.WrittenCount + count > MaxLineBytes)
+        if (_gatheredBytes + count > MaxLineBytes)
         {
-            throw file.Error($"line {Line}", $"this row is longer than the limit of {MaxLineBytes >> 20} MiB.");
+            throw file.Error($"line {Line}", TooLong().Message);
         }
 
-        _gathered.Write(_unread.Span[..count]);
+        if (_gatheredBytes + count > _gathered.Length)
+        {
+            // Room that is never written takes no memory, while each copy of a long line does: so grow in long steps.
+            var grown = GC.AllocateUninitializedArray<byte>(Math.Min(Growth * (_gatheredBytes + count), MaxLineBytes));
+            Gathered.CopyTo(grown);
+            _gathered = grown;
+        }
+
+        _unread.Span[..count].CopyTo(_gathered.AsSpan(_gatheredBytes));
+        _gatheredBytes += count;
         Skip(count);
     }
 

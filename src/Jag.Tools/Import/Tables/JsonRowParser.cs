@@ -8,6 +8,8 @@ internal sealed class JsonRowParser(ColumnSet columns)
 {
     public const string BareList = "vector";
 
+    private const int LongRowBytes = 1 << 16;
+
     private static readonly JsonReaderOptions Options = new() { AllowTrailingCommas = true };
 
     private readonly Key _root = new([], null!);
@@ -24,6 +26,7 @@ internal sealed class JsonRowParser(ColumnSet columns)
     {
         _rowNumber++;
         row.Append(json);
+        row.ExpectItems(json.Length > LongRowBytes ? json.Count((byte)',') + 1 : 0);
         var reader = new Utf8JsonReader(json, Options);
         try
         {

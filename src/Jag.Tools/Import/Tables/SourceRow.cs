@@ -67,6 +67,9 @@ internal sealed class SourceRow
 
     public void Add(Cell cell) => _cells.Add(cell);
 
+    /// <summary>Makes room at once, which spares a long list being copied as it grows.</summary>
+    public void ExpectItems(int count) => _items.EnsureCapacity(Math.Min(count, MaxItems));
+
     public void AddItem(Extent text) => _items.Add(
         _items.Count < MaxItems ? text : throw new RowException($"its lists pass the limit of {MaxItems} items."));
 
