@@ -11,12 +11,16 @@ public sealed class DiskFactAttribute : FactAttribute
     public DiskFactAttribute() => Skip = CanCount ? null : "Disk reads cannot be counted here.";
 
     /// <summary>How many pages this thread has made the disk read.</summary>
-    public static long PagesRead =>
-        long.Parse(
-            File.ReadLines(Counters).Select(line => line.Split(": ")).First(pair => pair[0] == "read_bytes")[1],
-            CultureInfo.InvariantCulture) / 4096;
+    public static long PagesRead => Counter("read_bytes") / 4096;
+
+    /// <summary>How often this thread can have waited for the disk: its read calls and its major faults.</summary>
+    public static long Waits => Counter("syscr") + MemoryAdvice.MajorFaultsOfThread().GetValueOrDefault();
 
     private static string Counters => "/proc/thread-self/io";
+
+    private static long Counter(string name) => long.Parse(
+        File.ReadLines(Counters).Select(line => line.Split(": ")).First(pair => pair[0] == name)[1],
+        CultureInfo.InvariantCulture);
 
     private static bool EvictionShows()
     {

@@ -97,7 +97,8 @@ public sealed partial class SharedAccessTests : SampleFolder
 
         Assert.Equal((SampleIndex.Count, 5), (old.Count, rebuilt.Count));
         Assert.Equal(SampleIndex.Values(200)[1], old.Get(SampleIndex.Id(200))!.Fields["price"]);
-        Assert.Equal(NearestRows, old.Search(Query, k: 3).Hits.Select(hit => hit.Row));
+        Assert.All(TestIndex.EveryPlan, plan =>
+            Assert.Equal(NearestRows, old.Search(Query, k: 3, options: plan).Hits.Select(hit => hit.Row)));
         old.Verify();
     }
 
