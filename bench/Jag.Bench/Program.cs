@@ -14,6 +14,7 @@ internal static class Program
             PeersCommand.Create(),
             PaperCommand.Create(),
             ScalingCommand.Create(),
+            MemoryCommand.Create(),
         };
         try
         {

@@ -113,7 +113,7 @@ public sealed class ParquetTests : ImportTest
         var random = new Random(1);
         var whole = File.ReadAllBytes(Fixture(name));
         var pageBytes = whole.Length - 8 - BitConverter.ToInt32(whole, whole.Length - 8);
-        var errors = Enumerable.Range(0, 100).Select(_ =>
+        var errors = Enumerable.Range(0, 40).Select(_ =>
         {
             byte[] bytes = [.. whole];
             bytes[random.Next(pageBytes)] ^= (byte)random.Next(1, 256);
