@@ -8,7 +8,7 @@ namespace Jag.Bench.Scaling;
 internal static class ScalingCommand
 {
     private const int Growth = 10;
-    private const int Runs = 3;
+    private const int Runs = 5;
 
     public static Command Create()
     {
@@ -25,7 +25,7 @@ internal static class ScalingCommand
             using var index = FilterCases.BuildIndex(folder.FullName);
             var rows = ImportCases.In(folder.FullName).Concat(FilterCases.On(index)).Select(Measure);
             Console.WriteLine(Markdown.Table(["Input", "n", "ms at n", "ms at 10 n", "Ratio"], rows));
-            Console.WriteLine($"The best of {Runs} runs on one thread. {Machine.Describe()}.");
+            Console.WriteLine($"The best of {Runs} runs on one thread, each on an emptied heap. {Machine.Describe()}.");
         }
         finally
         {
@@ -45,7 +45,8 @@ internal static class ScalingCommand
 
     private static double BestMilliseconds(Action work) => Enumerable.Range(0, Runs).Min(_ =>
     {
-        GC.Collect();
+        // Otherwise a small input would run in memory that the heap has kept, and only a large one wait for new pages.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         var started = Stopwatch.GetTimestamp();
         work();
         return Stopwatch.GetElapsedTime(started).TotalMilliseconds;

@@ -26,6 +26,7 @@ internal sealed class DataSet : IDisposable
             var tables = Open(tablePaths, options);
             var sharesFiles = vectorPaths.Count == 0;
             var vectorFiles = sharesFiles ? tables : Open(vectorPaths, options with { TableFormat = null });
+            DropEmptyTables(vectorFiles);
             var isMatrix = VectorFile.IsMatrix(vectorFiles[0]);
             if (isMatrix && options.VectorColumn is not null && !VectorFile.IsHdf5(vectorFiles[0]))
             {
@@ -115,6 +116,18 @@ internal sealed class DataSet : IDisposable
         _vectors?.Dispose();
         _attributes?.Dispose();
         _files.ForEach(file => file.Dispose());
+    }
+
+    /// <summary>A job that writes many parts often leaves some without rows, which cannot tell their shape.</summary>
+    private static void DropEmptyTables(List<InputFile> files)
+    {
+        for (var i = files.Count - 1; i >= 0 && files.Count > 1; i--)
+        {
+            if (!VectorFile.IsMatrix(files[i]) && !ColumnVectorReader.HasRows(files[i]))
+            {
+                files.RemoveAt(i);
+            }
+        }
     }
 
     private List<InputFile> Open(IReadOnlyList<string> paths, ImportOptions options)

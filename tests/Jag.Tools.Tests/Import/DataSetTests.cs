@@ -75,6 +75,22 @@ public sealed class DataSetTests : ImportTest
     }
 
     [Fact]
+    public void Parts_without_rows_are_passed_over()
+    {
+        string[] parts =
+        [
+            Folder.Write("0.jsonl", ""), Folder.Write("1.jsonl", """{"emb":[1,2],"n":5}"""),
+            Folder.Write("2.csv", "emb,n\n"), Folder.Write("3.jsonl", """{"emb":[3,4],"n":6}"""),
+        ];
+
+        var data = Load([], parts, Defaults);
+
+        Assert.Equal([[1, 2], [3, 4]], data.Vectors);
+        data.AssertColumn("n", FieldType.Int, 5, 6);
+        AssertRefused(() => Load([], [parts[0], parts[2]], Defaults), "0.jsonl", "no rows");
+    }
+
+    [Fact]
     public void Another_column_can_hold_the_ids()
     {
         var data = Load("a.csv", "id,sku\n1,007\n", 1, Defaults with { IdColumn = "sku" });

@@ -105,6 +105,18 @@ public sealed class ParquetTests : ImportTest
         AssertRefused(() => Load([], [Folder.Write("a.parquet", bytes)], Defaults), "a.parquet", "footer");
     }
 
+    [Fact]
+    public void A_footer_that_lies_about_a_length_is_refused_without_a_large_allocation()
+    {
+        // A version, and then a schema of 2^27 elements.
+        byte[] footer = [0x15, 0x02, 0x19, 0xFC, 0x80, 0x80, 0x80, 0x40, 0];
+        var path = Folder.Write("a.parquet", [.. "PAR1"u8, .. footer, .. Bytes(footer.Length), .. "PAR1"u8]);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        AssertRefused(() => Load([], [path], Defaults), "a.parquet", "footer");
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
+    }
+
     [Theory]
     [InlineData("arrow-dictionary.parquet")]
     [InlineData("arrow-delta.parquet")]

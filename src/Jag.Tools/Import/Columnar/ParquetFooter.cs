@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using Jag.Tools.Import.Columnar.Pages;
 using Jag.Tools.Import.Files;
 using Parquet.Meta;
 
@@ -28,10 +29,28 @@ internal static class ParquetFooter
             throw new InvalidDataException("It does not end in a footer, so it may be cut short or encrypted.");
         }
 
+        CheckLengths(file, start);
         file.Position = start;
         using var footer = new EndsInError(file);
         return Parse(null, CreateReader(footer));
     }
+
+    /// <summary>The library makes room for a list or a text before it knows that the file holds one so long.</summary>
+    private static void CheckLengths(Stream file, long start)
+    {
+        file.Position = start;
+        using var reader = new BinaryReader(file, System.Text.Encoding.UTF8, leaveOpen: true);
+        try
+        {
+            _ = new ThriftStruct(reader);
+        }
+        catch (EndOfStreamException)
+        {
+            throw PastTheEnd();
+        }
+    }
+
+    private static InvalidDataException PastTheEnd() => new("Its footer runs past the end of the file.");
 
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
     [return: UnsafeAccessorType(ThriftReader)]
@@ -48,7 +67,5 @@ internal static class ParquetFooter
         public override int ReadByte() => file.ReadByte() is >= 0 and var value ? value : throw PastTheEnd();
 
         public override long Seek(long offset, SeekOrigin origin) => file.Seek(offset, origin);
-
-        private static InvalidDataException PastTheEnd() => new("Its footer runs past the end of the file.");
     }
 }

@@ -38,6 +38,12 @@ internal sealed class ColumnVectorReader : VectorReader
             ? Encoding.UTF8.GetString(_table.Row[cell.Text])
             : null;
 
+    public static bool HasRows(InputFile file)
+    {
+        using var table = new Table([file], new ColumnSet(_ => ColumnRole.Value), BlankLines.Skip);
+        return table.Read();
+    }
+
     /// <summary>The first row's one list of numbers, or of several the one with fractions.</summary>
     public static string FindColumn(InputFile file)
     {
@@ -45,7 +51,6 @@ internal sealed class ColumnVectorReader : VectorReader
         using var table = new Table([file], columns, BlankLines.Skip);
         if (table.Reader.FloatLists is [var declared])
         {
-            // A Parquet file's first row would cost its whole row group.
             return declared;
         }
 

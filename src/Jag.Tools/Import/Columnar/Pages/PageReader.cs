@@ -21,7 +21,7 @@ internal sealed class PageReader(Stream stream, string folder) : IDisposable
     public PageHeader ReadHeader(ref long offsetBytes)
     {
         stream.Position = offsetBytes;
-        var header = new PageHeader(_reader);
+        var header = new PageHeader(new ThriftStruct(_reader));
         offsetBytes = stream.Position + header.StoredBytes;
         return offsetBytes <= stream.Length ? header : throw new InvalidDataException("A page runs past the file.");
     }
