@@ -25,10 +25,11 @@ public sealed class PagePrefetcherTests : TestFolder
     public void A_cold_batch_is_noticed_at_its_first_read_and_reads_only_its_own_pages()
     {
         using var file = Build();
-        using var prefetcher = Cold(file);
 
         for (var seed = 2; seed < 10; seed++)
         {
+            // A new one each time: batches that arrive before they are read would make it take the file for warm.
+            using var prefetcher = Cold(file);
             file.Evict(SectionUse.Pages);
             var before = DiskFactAttribute.PagesRead;
             prefetcher.Request(Nodes(seed));
