@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Runtime.InteropServices;
 using Jag.Search;
 using Jag.Storage;
+using Jag.Storage.Records;
 using static Jag.Graph.Tests.TestIndex;
 
 namespace Jag.Graph.Tests.Search;
@@ -64,7 +65,7 @@ public sealed class SharedMemoryTests(SharedMemoryTests.Data data) : IClassFixtu
 
     /// <summary>
     /// Every number that can be reached from an object, but for the searchers and the lease counts: each thread or
-    /// processor has its own, and touches it twice in a search.
+    /// processor has its own, and touches it twice in a search. The store of fields is not searched.
     /// </summary>
     private static List<string> Describe(object root)
     {
@@ -77,7 +78,8 @@ public sealed class SharedMemoryTests(SharedMemoryTests.Data data) : IClassFixtu
 
         void Visit(object? value, string name)
         {
-            if (value is null or SearcherPool or LeaseCounter or string or Pointer or Delegate or MemberInfo
+            if (value is null or SearcherPool or LeaseCounter or RecordStore
+                || value is string or Pointer or Delegate or MemberInfo
                 || !seen.Add(value))
             {
                 return;

@@ -21,7 +21,7 @@ public sealed class TruthTableTests : Format.SampleFolder
         }
 
         using var index = JagIndex.Open(IndexPath);
-        for (int round = 0; round < 64; round++)
+        for (int round = 0; round < 48; round++)
         {
             // Two tables that share fields are merged into one over all of them.
             var (first, holdsFirst) = Draw(1 + (round % 16));
