@@ -64,7 +64,7 @@ internal sealed class BuildCommand(Terminal terminal)
         }
 
         var (vectors, tables) = InputPaths(parsed);
-        var folder = OutputPath.Check("--out", path, [.. vectors, .. tables]);
+        var folder = OutputPath.CheckIndex("--out", path, [.. vectors, .. tables]);
         var importOptions = _importFlags.Read(parsed, terminal, options.WorkFolder ?? folder);
 
         using var data = WithProgress(progress => new DataSet(vectors, tables, importOptions, progress));
@@ -96,7 +96,7 @@ internal sealed class BuildCommand(Terminal terminal)
             throw new InputException("--manifest needs --shards N, and no --shard.");
         }
 
-        OutputPath.Check("--out", path, []);
+        OutputPath.CheckIndex("--out", path, []);
         var info = IndexBuilder.WriteManifest(path, shards);
         terminal.Out.WriteLine(SafeText.Line($"Joined {shards} shards in {path}: {Units.Bytes(info.FileBytes)}."));
     }

@@ -105,15 +105,15 @@ public sealed partial class ExportCommandTests : ImportTest
     [InlineData("--out", "a.jsonl")]
     [InlineData("--vectors", "a.npy")]
     [InlineData("--attributes", "a.csv")]
-    public void An_export_overwrites_a_file_only_if_it_is_empty(string flag, string name)
+    public void An_export_replaces_an_earlier_one(string flag, string name)
     {
         Build(VectorType.Float32);
+        Cli.Run("export", Index, flag, Folder[name]).Succeeded();
+        var exported = File.ReadAllBytes(Folder[name]);
 
-        Cli.Run("export", Index, flag, Folder.Write(name, "the originals")).Failed(2, name, "overwrite");
-        Assert.Equal("the originals", File.ReadAllText(Folder[name]));
+        Cli.Run("export", Index, flag, Folder.Write(name, [.. exported, .. exported])).Succeeded();
 
-        Cli.Run("export", Index, flag, Folder.Write(name, "")).Succeeded();
-        Assert.NotEmpty(File.ReadAllBytes(Folder[name]));
+        Assert.Equal(exported, File.ReadAllBytes(Folder[name]));
     }
 
     [GeneratedRegex(@"'[^']*'|\S+")]

@@ -126,23 +126,35 @@ public sealed class BuildCommandTests : ImportTest
     [InlineData("--shards", "2", "--manifest")]
     public void The_index_never_overwrites_a_file_that_is_no_index(params string[] flags)
     {
-        Folder.Write("a.jag", "my notes");
+        var notes = Folder.Write("notes.txt", "my notes");
 
-        Build(3, Catalogue, flags).Failed(2, "a.jag", "not a Jag index");
+        Cli.Run(["build", "--vectors", WriteVectors(3), "--out", notes, .. flags])
+            .Failed(2, "notes.txt", "not a Jag index");
 
-        Assert.Equal("my notes", File.ReadAllText(Index));
+        Assert.Equal("my notes", File.ReadAllText(notes));
+    }
+
+    [Fact]
+    public void A_file_named_as_an_index_is_replaced_even_if_its_mark_is_gone()
+    {
+        Folder.Write("a.jag", new byte[4096]);
+
+        Build(3, Catalogue).Succeeded();
+
+        using var index = JagIndex.Open(Index);
+        Assert.Equal(3, index.Count);
     }
 
     [Fact]
     public void An_empty_file_a_manifest_and_a_damaged_index_are_replaced()
     {
-        Folder.Write("a.jag", "");
-        Build(3, Catalogue, "--shards", "2").Succeeded();
-        Build(3, Catalogue).Succeeded();
-        Folder.Write("a.jag", File.ReadAllBytes(Index).AsSpan(0, 100));
-        Build(1, "{}").Succeeded();
+        var path = Folder.Write("shop.index", "");
+        Cli.Run("build", "--vectors", WriteVectors(3), "--out", path, "--shards", "2").Succeeded();
+        Cli.Run("build", "--vectors", WriteVectors(3), "--out", path).Succeeded();
+        Folder.Write("shop.index", File.ReadAllBytes(path).AsSpan(0, 100));
+        Cli.Run("build", "--vectors", WriteVectors(1), "--out", path).Succeeded();
 
-        using var index = JagIndex.Open(Index);
+        using var index = JagIndex.Open(path);
         Assert.Equal(1, index.Count);
     }
 

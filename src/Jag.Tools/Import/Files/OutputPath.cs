@@ -5,6 +5,16 @@ namespace Jag.Tools.Import.Files;
 /// <summary>Refuses a place to write that is sure to fail or to destroy a file, before any work is done.</summary>
 internal static class OutputPath
 {
+    /// <summary>As <see cref="Check"/>; and a file that is there must be an index, or be named as one.</summary>
+    public static string CheckIndex(string flag, string path, IEnumerable<string> inputs)
+    {
+        var folder = Check(flag, path, inputs);
+        return path.EndsWith(".jag", StringComparison.OrdinalIgnoreCase) || IsReplaceable(path)
+            ? folder
+            : throw new InputException(
+                $"{flag} {path} would overwrite a file that is not a Jag index. Delete it, or give another name.");
+    }
+
     /// <summary>Returns the folder that the file will be in.</summary>
     public static string Check(string flag, string path, IEnumerable<string> inputs)
     {
@@ -31,8 +41,7 @@ internal static class OutputPath
             throw new InputException($"{flag} takes the name of a file, not the device {path}.");
         }
 
-        return IsReplaceable(fullPath) ? folder : throw new InputException(
-            $"{flag} {path} would overwrite a file that is not a Jag index. Delete it, or give another name.");
+        return folder;
     }
 
     /// <summary>Whether there is no file, an empty one, or an index or manifest, be it damaged past its mark.</summary>
