@@ -21,7 +21,7 @@ internal sealed class BuildCommand(Terminal terminal)
     private readonly Option<string[]> _input = Files(
         "--input", "Tables that hold both vectors and attributes; - is standard input.");
 
-    private readonly Option<string> _out = new("--out", "-o")
+    private readonly Option<string> _out = new("--out")
     {
         HelpName = "INDEX",
         Description = "The index to write. One that is there stays whole until the new one replaces it.",

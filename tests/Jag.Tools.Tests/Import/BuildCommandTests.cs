@@ -240,6 +240,6 @@ public sealed class BuildCommandTests : ImportTest
     }
 
     private CommandResult Build(int rows, string attributes, params string[] flags) => Cli.Run(
-        ["build", "--vectors", WriteVectors(rows), "--attributes", Folder.Write("a.jsonl", attributes), "-o", Index,
+        ["build", "--vectors", WriteVectors(rows), "--attributes", Folder.Write("a.jsonl", attributes), "--out", Index,
             .. flags]);
 }
