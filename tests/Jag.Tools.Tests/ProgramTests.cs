@@ -115,14 +115,18 @@ public sealed class ProgramTests(LineIndex line) : IDisposable
     [UnixFact]
     public void Running_out_of_open_files_names_the_remedies_and_leaves_nothing_behind()
     {
-        var start = Cli.StartInfo("build", "--vectors", line.Queries, "--shards", "500", "--out", _folder["many.jag"]);
-        start.ArgumentList.Insert(0, start.FileName);
-        start.ArgumentList.Insert(0, "ulimit -n 300 && exec \"$0\" \"$@\"");
-        start.ArgumentList.Insert(0, "-c");
-        start.FileName = "sh";
+        // Which call is the first to fail depends on the exact limit.
+        for (var limit = 300; limit < 303; limit++)
+        {
+            var start = Cli.StartInfo("build", "--vectors", line.Queries, "--shards", "500", "--out", _folder["a.jag"]);
+            start.ArgumentList.Insert(0, start.FileName);
+            start.ArgumentList.Insert(0, $"ulimit -n {limit} && exec \"$0\" \"$@\"");
+            start.ArgumentList.Insert(0, "-c");
+            start.FileName = "sh";
 
-        Cli.RunProcess(start).Failed(1, "Too many open files", "ulimit -n", "--shard ");
-        Assert.Empty(Directory.GetFileSystemEntries(_folder.Path));
+            Cli.RunProcess(start).Failed(1, "Too many open files", "ulimit -n", "--shard ");
+            Assert.Empty(Directory.GetFileSystemEntries(_folder.Path));
+        }
     }
 
     [Fact]

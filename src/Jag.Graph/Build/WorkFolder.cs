@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.IO.MemoryMappedFiles;
 using System.Runtime.InteropServices;
 using System.Text;
 
@@ -19,6 +20,9 @@ internal sealed class WorkFolder : IDisposable
 
     public WorkFolder(string indexPath, string? parent)
     {
+        // Disposing scratch files needs this assembly, which a build that has run out of open files could not load.
+        GC.KeepAlive(typeof(MemoryMappedFile));
+
         // Under a shared parent, indexes of the same name from different folders must not meet.
         uint place = XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(indexPath));
         Path = parent is null
@@ -32,6 +36,11 @@ internal sealed class WorkFolder : IDisposable
         catch (IOException e) when (File.Exists(LockPath))
         {
             throw new IOException($"Another build is writing {indexPath}.", e);
+        }
+        catch (IOException)
+        {
+            TryDelete(() => Directory.Delete(Path));
+            throw;
         }
     }
 
@@ -50,37 +59,35 @@ internal sealed class WorkFolder : IDisposable
 
     public void Dispose()
     {
-        ClearLeftovers();
+        TryDelete(ClearLeftovers);
         _lock.Dispose();
+        TryDelete(() => File.Delete(LockPath));
+        TryDelete(() => Directory.Delete(Path));
+    }
+
+    private static void TryDelete(Action delete)
+    {
         try
         {
-            File.Delete(LockPath);
-            Directory.Delete(Path);
+            delete();
         }
-        catch (IOException)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            // It holds a checkpoint, or files that are not ours.
+            // A folder that holds a checkpoint, or files that are not ours, stays. The next build retries the rest.
         }
     }
 
     /// <summary>Deletes what no later build could take up, whether this build left it or a killed one.</summary>
     private void ClearLeftovers()
     {
-        try
+        if (!HasCheckpoint)
         {
-            if (!HasCheckpoint)
-            {
-                DeleteCheckpoint();
-            }
-
-            if (new DirectoryInfo(System.IO.Path.Combine(Path, TrialName)) is { Exists: true } trial)
-            {
-                trial.Delete(recursive: true);
-            }
+            DeleteCheckpoint();
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+
+        if (new DirectoryInfo(System.IO.Path.Combine(Path, TrialName)) is { Exists: true } trial)
         {
-            // The next build to this path tries again.
+            trial.Delete(recursive: true);
         }
     }
 }
