@@ -35,4 +35,11 @@ internal static class PlanCosts
 
     public static double Reading(NodePages pages, double nodes) =>
         nodes * (pages.Section.LengthBytes > OnDiskBytes ? DiskPage / 3 : 250 + (pages.Layout.VectorBytes * 0.1));
+
+    /// <summary>
+    /// Where pages are priced as cached, a near tie goes to the scan, which would suffer less if they were not: it
+    /// reads fewer, and in fewer batches. Where they are priced as on the disk, the ratio has counted that already.
+    /// </summary>
+    public static bool IsWalkCheaper(in Budget budget, long pagesBytes) =>
+        budget.GraphCostRatio < (pagesBytes > OnDiskBytes ? 1 : 0.85f);
 }

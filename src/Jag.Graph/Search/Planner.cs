@@ -10,9 +10,6 @@ internal sealed class Planner(IndexParts index, CellScan scan)
 {
     private const string Asked = "it was asked for";
 
-    /// <summary>On a near tie the scan is the better plan: it reads fewer pages, and in fewer batches.</summary>
-    private const float ClearGain = 0.85f;
-
     /// <summary>For the calibration: the budget to try, in place of the stored one.</summary>
     public Budget? TrialBudget { get; set; }
 
@@ -55,7 +52,7 @@ internal sealed class Planner(IndexParts index, CellScan scan)
             return new QueryPlan(options.Plan, Asked, budget);
         }
 
-        return budget.GraphCostRatio < ClearGain
+        return PlanCosts.IsWalkCheaper(budget, index.Pages.Section.LengthBytes)
             ? new QueryPlan(SearchPlan.Graph, "the filter is wide, so a walk reaches this recall most cheaply", budget)
             : new QueryPlan(SearchPlan.Scan, "scanning the nearest cells reaches this recall most cheaply", budget);
     }

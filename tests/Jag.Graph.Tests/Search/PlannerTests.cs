@@ -1,3 +1,4 @@
+using Jag.Search;
 using static Jag.Graph.Tests.TestIndex;
 
 namespace Jag.Graph.Tests.Search;
@@ -105,6 +106,14 @@ public sealed class PlannerTests(PlannerTests.Data data) : IClassFixture<Planner
             Assert.InRange(Enumerable.Range(0, 5).Min(_ => Allocated()), 1, ResultBytes);
         }
     }
+
+    [Theory]
+    [InlineData(0.8f, 1, true)]
+    [InlineData(0.9f, 1, false)]
+    [InlineData(0.9f, 16, true)]
+    [InlineData(1.1f, 16, false)]
+    public void A_near_tie_goes_to_the_scan_unless_the_disk_is_priced_in(float ratio, long pagesGiB, bool walks) =>
+        Assert.Equal(walks, PlanCosts.IsWalkCheaper(Budget.Generous with { GraphCostRatio = ratio }, pagesGiB << 30));
 
     [Fact]
     public void Threads_get_the_answers_that_one_thread_gets()
