@@ -11,12 +11,16 @@ internal static class ColdRun
     /// <summary>A search slower than this when warm reads much of the file, which takes seconds page by page.</summary>
     private const double LeastWarmQpsWithoutReadAhead = 100;
 
+    /// <summary>Half of the pages that the hits alone would take.</summary>
+    private const long LeastBytesPerQuery = Request.K / 2 * 4096;
+
     private static readonly Budget Budget = new(Seconds: 0.4, MinQueries: 2, MaxQueries: 50);
 
     /// <summary>Each engine runs at the setting that it had in the warm run.</summary>
     public static List<Point> Run(DataSet data, IReadOnlyList<Band> bands, IReadOnlyList<Point> warm)
     {
         var index = data.Default.Index;
+        data.Default.ReleaseNodePages();
         using var jag = new JagEngine(PeerNames.Jag, index, [], JagEngine.AskFor)
         {
             BeforeSearch = index.EvictNodePages,
@@ -50,12 +54,15 @@ internal static class ColdRun
                     engine.Run(band, point.Setting, Budget.Exactly(10));
                 }
 
-                // The recall of a setting is that of the whole band, not of the few queries that are timed.
-                return Point.Measure(engine, band, point.Setting, Budget) with
+                var before = Tools.Evaluation.DiskReads.Bytes();
+                var cold = Point.Measure(engine, band, point.Setting, Budget);
+                if (Tools.Evaluation.DiskReads.Bytes() - before < cold.Queries * LeastBytesPerQuery)
                 {
-                    Experiment = Experiment,
-                    Recall = point.Recall,
-                };
+                    throw new IOException($"{engine.Name} was not cold in {band.Name}. Does another process map it?");
+                }
+
+                // The recall of a setting is that of the whole band, not of the few queries that are timed.
+                return cold with { Experiment = Experiment, Recall = point.Recall };
             })];
         }
     }
