@@ -216,15 +216,14 @@ internal sealed class CellScan(
     {
         _cancellation.ThrowIfCancellationRequested();
         Span<int> pending = CollectionsMarshal.AsSpan(_pending);
-        if (pending.Length - earlier >= FewestPrefetched)
-        {
-            estimator.Prefetch(pending[earlier..]);
-        }
-
         if (earlier >= Batch)
         {
-            Offer(pending[..earlier]);
+            Offer(pending, spared: pending.Length - earlier);
             _pending.RemoveRange(0, earlier);
+        }
+        else if (pending.Length - earlier >= FewestPrefetched)
+        {
+            estimator.Prefetch(pending[earlier..]);
         }
 
         return pending.Length - earlier;
@@ -236,14 +235,16 @@ internal sealed class CellScan(
         nodes.Clear();
     }
 
-    private void Offer(ReadOnlySpan<int> nodes)
+    /// <summary>Offers all but the last few nodes, whose codes start loading meanwhile.</summary>
+    private void Offer(ReadOnlySpan<int> nodes, int spared = 0)
     {
-        Offered += nodes.Length;
-        for (int done = 0; done < nodes.Length; done += Stride)
+        Offered += nodes.Length - spared;
+        while (nodes.Length > spared)
         {
             _cancellation.ThrowIfCancellationRequested();
-            ReadOnlySpan<int> part = nodes.Slice(done, Math.Min(Stride, nodes.Length - done));
-            beam.OfferMatches(part, estimator.EstimateInMeasuredCells(part));
+            int count = Math.Min(Stride, nodes.Length - spared);
+            beam.OfferMatches(nodes[..count], estimator.EstimateInMeasuredCells(nodes, nodes.Length - count));
+            nodes = nodes[count..];
         }
     }
 }

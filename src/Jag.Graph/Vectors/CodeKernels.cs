@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using Jag.Storage;
 using Jag.Vectors.Simd;
 
 namespace Jag.Vectors;
@@ -15,36 +17,65 @@ internal static unsafe class CodeKernels
     /// <param name="codes">The address of each code; <paramref name="count"/> of them, all valid.</param>
     /// <param name="count">A multiple of <see cref="Group"/>.</param>
     /// <param name="dots">Receives one product for each code.</param>
-    public static void Dots(CodeLayout layout, sbyte* query, byte** codes, int count, int* dots)
+    /// <param name="upcoming">
+    /// The addresses of codes to prefetch, one for each that is scored. Spread out like this, the loads overlap with
+    /// the arithmetic; in a burst, the processor waits for room in its queue, or drops them.
+    /// </param>
+    public static void Dots(
+        CodeLayout layout, sbyte* query, byte** codes, int count, int* dots, ReadOnlySpan<nint> upcoming = default)
     {
         if (Simd512.IsSupported)
         {
-            Dots<Simd512, Vector512<int>>(layout, query, codes, count, dots);
+            Dots<Simd512, Vector512<int>>(layout, query, codes, count, dots, upcoming);
         }
         else if (Simd256.IsSupported)
         {
-            Dots<Simd256, Vector256<int>>(layout, query, codes, count, dots);
+            Dots<Simd256, Vector256<int>>(layout, query, codes, count, dots, upcoming);
         }
         else
         {
-            Dots<Simd128, Vector128<int>>(layout, query, codes, count, dots);
+            Dots<Simd128, Vector128<int>>(layout, query, codes, count, dots, upcoming);
+        }
+    }
+
+    /// <summary>Starts loading each cache line of a code. That cannot fault, whatever the address.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch(byte* code, nint bytes)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(code);
+
+            // A code that is not padded to whole lines may reach into one more.
+            nint last = bytes - ((bytes & (Page.CacheLineBytes - 1)) == 0 ? Page.CacheLineBytes : 1);
+            for (nint at = last; at > 0; at -= Page.CacheLineBytes)
+            {
+                Sse.Prefetch0(code + at);
+            }
         }
     }
 
     /// <summary>Each lane works on its own code, so the codes need not be adjacent.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal static void Dots<TSimd, TVector>(CodeLayout layout, sbyte* query, byte** codes, int count, int* dots)
+    internal static void Dots<TSimd, TVector>(
+        CodeLayout layout, sbyte* query, byte** codes, int count, int* dots, ReadOnlySpan<nint> upcoming = default)
         where TSimd : ISimd<TVector>
         where TVector : unmanaged
     {
         TVector* sums = stackalloc TVector[4];
         nint blockBytes = layout.Bits * CodeLayout.ChunkBytes;
+        int prefetched = 0;
         for (nint first = 0; first < count; first += 4 * TSimd.Lanes)
         {
             // Lane l of pass p takes code 4l + p, which is the order in which SumWithinLanes delivers them.
             for (nint pass = 0; pass < 4; pass++)
             {
+                for (int lane = 0; lane < TSimd.Lanes && (uint)prefetched < (uint)upcoming.Length; lane++)
+                {
+                    Prefetch((byte*)upcoming[prefetched++], layout.Bytes);
+                }
+
                 byte** chosen = codes + first + pass;
                 byte* a = chosen[0];
                 byte* b = TSimd.Lanes > 1 ? chosen[4] : null;

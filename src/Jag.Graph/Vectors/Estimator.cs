@@ -4,7 +4,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using Jag.Storage;
 
 namespace Jag.Vectors;
 
@@ -45,12 +44,9 @@ internal sealed unsafe class Estimator(CodeTable codes)
     {
         byte* start = codes.Section.Pointer;
         nint bytes = codes.Layout.Bytes;
-
-        // A prefetch cannot fault, so the nodes need no check.
-        foreach (int node in nodes[..(Sse.IsSupported ? Math.Min(Chunk, nodes.Length) : 0)])
+        foreach (int node in nodes[..Math.Min(Chunk, nodes.Length)])
         {
-            Sse.Prefetch0(start + (node * bytes));
-            Sse.Prefetch0(start + (node * bytes) + bytes - 1);
+            CodeKernels.Prefetch(start + (node * bytes), bytes);
         }
     }
 
@@ -64,28 +60,36 @@ internal sealed unsafe class Estimator(CodeTable codes)
     /// <summary>
     /// Estimates nodes whose cells <see cref="Cells"/> knows. The result is valid until the next call.
     /// </summary>
+    /// <param name="nodes">The nodes.</param>
+    /// <param name="spared">How many at their end are left for the next call, and only prefetched.</param>
     [SkipLocalsInit]
-    public Estimates EstimateInMeasuredCells(ReadOnlySpan<int> nodes)
+    public Estimates EstimateInMeasuredCells(ReadOnlySpan<int> nodes, int spared = 0)
     {
-        Count += nodes.Length;
-        _estimates.Resize(nodes.Length);
+        int total = nodes.Length - spared;
+        Count += total;
+        _estimates.Resize(total);
         byte** current = stackalloc byte*[Chunk];
         byte** next = stackalloc byte*[Chunk];
         float* products = stackalloc float[Chunk];
+        Prefetch(nodes);
         Locate(nodes, next);
-        for (int first = 0; first < nodes.Length; first += Chunk)
+        for (int first = 0; first < total; first += Chunk)
         {
             byte** spare = current;
             current = next;
             next = spare;
-            int count = Math.Min(Chunk, nodes.Length - first);
-            Locate(nodes[(first + count)..], next);
+            ReadOnlySpan<nint> upcoming = Locate(nodes[Math.Min(first + Chunk, nodes.Length)..], next);
 
-            int padded = (count + CodeKernels.Group - 1) & -CodeKernels.Group;
-            _coarse.Products(current, padded, products, accumulate: false);
+            int count = Math.Min(Chunk, total - first), padded = (count + CodeKernels.Group - 1) & -CodeKernels.Group;
+            for (int i = count; i < padded; i++)
+            {
+                current[i] = current[0];
+            }
+
+            _coarse.Products(current, padded, products, upcoming, accumulate: false);
             if (_useFine)
             {
-                _fine.Products(current, padded, products, accumulate: true);
+                _fine.Products(current, padded, products, [], accumulate: true);
             }
 
             Finish(current, products, first, padded);
@@ -118,8 +122,9 @@ internal sealed unsafe class Estimator(CodeTable codes)
         return values;
     }
 
-    /// <summary>Finds and prefetches the codes of a chunk, and pads its addresses for the kernel.</summary>
-    private void Locate(ReadOnlySpan<int> nodes, byte** addresses)
+    /// <summary>Finds the codes of a chunk's worth of nodes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<nint> Locate(ReadOnlySpan<int> nodes, byte** addresses)
     {
         byte* start = codes.Section.Pointer;
         nint bytes = codes.Layout.Bytes;
@@ -129,29 +134,10 @@ internal sealed unsafe class Estimator(CodeTable codes)
         {
             // The section's length was checked against the count, so a node below it has a whole code.
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)nodes[i], limit);
-            byte* code = addresses[i] = start + (nodes[i] * bytes);
-            if (Sse.IsSupported)
-            {
-                Sse.Prefetch0(code);
-            }
+            addresses[i] = start + (nodes[i] * bytes);
         }
 
-        // The other lines of each code, unless it has none or the next code's prefetch has covered them.
-        bool covered = bytes == Page.CacheLineBytes
-            || (bytes < Page.CacheLineBytes && nodes is [.., int last] && last - nodes[0] == nodes.Length - 1);
-        for (nint done = 1; Sse.IsSupported && !covered && done < bytes; done += Page.CacheLineBytes)
-        {
-            nint offset = Math.Min(done + Page.CacheLineBytes, bytes) - 1;
-            for (int i = 0; i < nodes.Length; i++)
-            {
-                Sse.Prefetch0(addresses[i] + offset);
-            }
-        }
-
-        for (int i = nodes.Length; (i & (CodeKernels.Group - 1)) != 0; i++)
-        {
-            addresses[i] = addresses[0];
-        }
+        return new ReadOnlySpan<nint>(addresses, nodes.Length);
     }
 
     /// <summary>Applies each code's <see cref="CodeTail"/>. The output's padding takes the count's.</summary>
@@ -225,12 +211,12 @@ internal sealed unsafe class Estimator(CodeTable codes)
 
         /// <summary>The count is a multiple of the kernel's group, and at most a chunk.</summary>
         [SkipLocalsInit]
-        public void Products(byte** addresses, int count, float* products, bool accumulate)
+        public void Products(byte** addresses, int count, float* products, ReadOnlySpan<nint> upcoming, bool accumulate)
         {
             int* dots = stackalloc int[Chunk];
             fixed (sbyte* values = _values)
             {
-                CodeKernels.Dots(layout, values, addresses, count, dots);
+                CodeKernels.Dots(layout, values, addresses, count, dots, upcoming);
             }
 
             for (int i = 0; i < count; i += Vector<float>.Count)

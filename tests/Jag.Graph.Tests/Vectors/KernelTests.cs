@@ -196,6 +196,32 @@ public sealed unsafe class KernelTests
             estimates.Within(radius, margin: 2).ToArray());
     }
 
+    [Theory]
+    [InlineData(0, 40)]
+    [InlineData(1, 1)]
+    [InlineData(24, 5)]
+    [InlineData(32, 100)]
+    [InlineData(70, 33)]
+    public void Spared_nodes_are_not_estimated_and_change_no_estimate(int count, int spared)
+    {
+        using var test = new TestIndex(TestIndex.Clustered(200, 24, 1));
+        using var shard = Shard.Open(test.Path);
+        float[] point = new float[shard.Parts.Space.Length];
+        shard.Parts.Space.MapQuery(TestIndex.Clustered(1, 24, 2)[0], point);
+        var estimator = new Estimator(shard.Parts.Codes);
+        estimator.Set(point);
+        int[] nodes = [.. Enumerable.Range(0, count + spared).Select(shard.Parts.Attributes.NodeOfRow)];
+        float[] expected = estimator.Estimate(nodes).Distances[..count];
+        estimator.Set(point);
+        estimator.Cells.MeasureAll();
+
+        Estimates estimates = estimator.EstimateInMeasuredCells(nodes, spared);
+
+        Assert.Equal(expected, estimates.Distances[..count], (a, b) => Math.Abs(a - b) <= 1e-5 * Math.Abs(a));
+        Assert.Equal(Enumerable.Range(0, count), estimates.Within(float.MaxValue, margin: 0).ToArray());
+        Assert.Equal(count, estimator.Count);
+    }
+
     private byte[] Bytes(int length)
     {
         byte[] bytes = new byte[length];
