@@ -115,9 +115,14 @@ internal sealed class CellRanking
         // Cells that were picked out hold a match each.
         float fewest = _candidates.Length < _cells.Count ? 1 : 0, sum = 0;
         _distances.Measure(_candidates.Span);
+        ReadOnlySpan<float> squared = _distances.Squared, spreads = _cells.Spreads;
         foreach (int cell in _candidates.Span)
         {
-            sum += _isTaken[cell] ? 0 : Chance(cell, radius) * Math.Max(_cells.Size(cell) * selectivity, fewest);
+            float chance = ScanRule.ChanceWithin(radius, squared[cell], spreads[cell], _dimensions);
+            if (chance > 0 && !_isTaken[cell])
+            {
+                sum += chance * Math.Max(_cells.Size(cell) * selectivity, fewest);
+            }
         }
 
         return sum > enough;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Jag.Vectors;
 
 namespace Jag.Search;
@@ -27,12 +28,13 @@ internal struct ScanRule(CellTable cells, double selectivity)
     /// to do with the query's. For a query like the rows the true chance is higher, and the calibration knows it. For
     /// any other query this is what there is to go by.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float ChanceWithin(float radius, float squaredDistance, float spread, int dimensions)
     {
         const float Never = 6;
 
         // The least cosine between the two directions that brings the row within the radius, in standard deviations.
-        float excess = Math.Max(0, squaredDistance + spread - radius);
+        float excess = float.MaxNative(0, squaredDistance + spread - radius);
         float room = (4 * squaredDistance * spread) - (excess * excess);
         float scaled = excess * excess * dimensions;
         if (!(scaled < Never * Never * room))
