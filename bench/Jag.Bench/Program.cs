@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Jag.Bench.Paper;
 using Jag.Bench.Peers;
+using Jag.Bench.Plans;
 using Jag.Bench.Scaling;
 
 namespace Jag.Bench;
@@ -13,6 +14,7 @@ internal static class Program
         {
             PeersCommand.Create(),
             PaperCommand.Create(),
+            PlansCommand.Create(),
             ScalingCommand.Create(),
             MemoryCommand.Create(),
         };

@@ -17,7 +17,6 @@ from runs import DataSet, Figures, Jag, in_turns, print_table
 
 PAPER_GRAPH = ("--navigate", "price", "--degree", "96", "--thresholds", "100%,1%,0")
 WALK_ROWS = 100_000
-MOST_EXACT_ROWS = 20_000
 
 
 def micros(band: Figures) -> str:
@@ -51,23 +50,6 @@ def resume(jag: Jag, index: Path, flags: list[str]) -> None:
         resumed = jag.run(*arguments)
         same = filecmp.cmp(index, again, shallow=False)
     print(f"Killed at {share}% of the edges; finished in {resumed.seconds:.0f} s more; the same bytes: {same}.")
-
-
-def plans(jag: Jag, index: Path, flags: list[str]) -> None:
-    """Warm, on one thread: each plan at the default recall, and the recall that asking for others gives."""
-    narrow = ("--band", ",".join(jag.data.bands_within(MOST_EXACT_ROWS)))
-    settings = [("auto",), ("graph",), ("scan",), ("exact", *narrow)]
-    auto, graph, scan, exact = in_turns(
-        *(jag.timer(index, "--seconds", "0.1", "--plan", *setting, *flags) for setting in settings))
-    low, high = (jag.evaluate(index, "--recall", recall, "--no-warmup", *flags)[0] for recall in ("0.9", "0.99"))
-    print_table(
-        ["Band", "Recall", "Pages", "µs", "`graph`: recall, pages, µs", "`scan` µs", "`exact` µs",
-         "QPS / best forced", "Asked 0.90", "Asked 0.99"],
-        ([name, f"{band['recall']:.3f}", f"{band['pages']:.0f}", micros(band),
-          f"{graph[name]['recall']:.3f}, {graph[name]['pages']:.0f}, {micros(graph[name])}",
-          micros(scan[name]), micros(exact[name]) if name in exact else "",
-          f"{band['qps'] / max(forced[name]['qps'] for forced in (graph, scan, exact) if name in forced):.2f}",
-          f"{low[name]['recall']:.3f}", f"{high[name]['recall']:.3f}"] for name, band in auto.items()))
 
 
 def disk(jag: Jag, index: Path, flags: list[str]) -> None:
@@ -149,7 +131,7 @@ def first_rows(data: DataSet, folder: Path) -> DataSet:
 
 
 def main() -> None:
-    every: list[Callable[[Jag, Path, list[str]], None]] = [build, resume, plans, disk, reading, growth, walk, methods]
+    every: list[Callable[[Jag, Path, list[str]], None]] = [build, resume, disk, reading, growth, walk, methods]
     benchmarks = {benchmark.__name__: benchmark for benchmark in every}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,

@@ -39,11 +39,6 @@ class DataSet:
         every = sorted(path for path in self.folder.glob("*.jsonl") if path.stem != "attributes")
         return [path for path in every if not names or path.stem in names]
 
-    def bands_within(self, matches: int) -> list[str]:
-        """The bands in which no filter passes more rows than this."""
-        requests = [json.loads(line) for path in self.workloads() for line in path.read_text().splitlines()]
-        return sorted({r["band"] for r in requests} - {r["band"] for r in requests if r["matches"] > matches})
-
 
 def in_turns(*measurements: Callable[[], Bands]) -> list[Bands]:
     """Lets the measurements take turns, so that they share the machine's moods. Each band's QPS is its median."""
