@@ -44,8 +44,9 @@ internal sealed class PlansCommand(Searcher searcher)
             .ReadFor([.. bands.SelectMany(band => band.Questions, (_, asked) => asked.Request)]);
         index.Preload();
 
-        var plans = new PlansCommand(new Searcher(
-            index, vectors, new Dictionary<string, FieldValue>(), K: 10, SearchOptions.Default, CancellationToken.None));
+        Dictionary<string, FieldValue> parameters = [];
+        var plans = new PlansCommand(
+            new Searcher(index, vectors, parameters, K: 10, SearchOptions.Default, CancellationToken.None));
         plans.Timer(SearchOptions.Default).WarmUpCode(bands);
         plans.Timer(new SearchOptions { Plan = SearchPlan.Graph }).WarmUpCode(bands);
         Console.WriteLine(Markdown.Table(Headings, bands.Select(plans.Measure)));
