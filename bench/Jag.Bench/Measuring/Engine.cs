@@ -29,6 +29,9 @@ internal abstract class Engine(string name, IReadOnlyList<double> settings) : ID
     /// <summary>From the cheapest up.</summary>
     public IReadOnlyList<double> Settings => settings;
 
+    /// <summary>Whether the engine takes every filter of the band.</summary>
+    public virtual bool Accepts(Band band) => true;
+
     /// <summary>Searches one request at a time, on one thread.</summary>
     public abstract Pass Run(Band band, double setting, Budget budget);
 

@@ -37,6 +37,20 @@ internal sealed class GarnetEngine(GarnetHost host, int filterEffort)
         return new GarnetHost(folder);
     }
 
+    public override bool Accepts(Band band)
+    {
+        try
+        {
+            Run(band, Settings[0], Budget.Exactly(band.Requests.Count));
+            return true;
+        }
+        catch (IOException refusal) when (refusal.Message.Contains("Compiling filter", StringComparison.Ordinal))
+        {
+            Console.Error.WriteLine($"Leaving out {band.Name}. {refusal.Message}");
+            return false;
+        }
+    }
+
     protected override Func<Answer> Prepare(Request request, double setting)
     {
         object[] filter = request.NewFilter() is { } parsed

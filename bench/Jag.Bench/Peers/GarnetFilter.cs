@@ -24,11 +24,14 @@ internal static class GarnetFilter
     }
 
     /// <summary>A row that lacks a compared field fails the whole expression, as in SQL unless under OR.</summary>
+    /// <remarks>Garnet takes 128 tokens at most, and a bracket is one.</remarks>
     public static string Translate(FilterNode node) => node switch
     {
         AndNode and => Join("and", and.Operands.Select(Translate)),
         OrNode or => Join("or", or.Operands.Select(Translate)),
-        NotNode not => $"(not {Translate(not.Operand)})",
+        NotNode not => $"not {Translate(not.Operand)}",
+        CompareNode { Value.Type: FieldType.Bool, Comparison: Comparison.Equal } test when test.Value.AsBoolean() =>
+            $".{test.Field}",
         CompareNode test => $"(.{test.Field} {Operator(test.Comparison)} {Literal(test.Value)})",
         InNode test => $"(.{test.Field} in [{string.Join(", ", test.Values.Select(Literal))}])",
         IsNullNode test => Contains(MissingFields, test.Field),
@@ -56,7 +59,7 @@ internal static class GarnetFilter
     {
         FieldType.Int => value.AsInt64(),
         FieldType.Float => value.AsDouble(),
-        FieldType.Bool => value.AsBoolean(),
+        FieldType.Bool => value.AsBoolean() ? 1 : 0, // Its expressions have no true or false.
         FieldType.Keyword => value.AsString(),
         FieldType.Tags => value.AsTags(),
         _ => throw new ArgumentException($"Garnet's filters have no {value.Type} values."),

@@ -45,7 +45,7 @@ internal sealed class WarmRun(DataSet data, JagEngine jag, IReadOnlyList<Engine>
         var known = JsonLines.Read<Point>(_tuningPath).Select(point => (point.Band, point.Engine)).ToHashSet();
         foreach (var band in bands)
         {
-            foreach (var peer in peers.Where(peer => known.Add((band.Name, peer.TuningName))))
+            foreach (var peer in peers.Where(peer => known.Add((band.Name, peer.TuningName)) && peer.Accepts(band)))
             {
                 Console.Error.WriteLine($"Tuning {peer.Name} for {data.Name}, {band.Name}");
                 var points = Tune(peer, band, Tuning).Select(point => point with { Engine = peer.TuningName });
