@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 
@@ -10,6 +11,12 @@ internal static class BitFields
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Extract(uint value, uint mask)
     {
+        // Adjacent bits need only a shift. That spares PEXT, which takes dozens of cycles on AMD before Zen 3.
+        if ((((mask | (mask - 1)) + 1) & mask) == 0)
+        {
+            return (value & mask) >> BitOperations.TrailingZeroCount(mask);
+        }
+
         if (Bmi2.IsSupported)
         {
             return Bmi2.ParallelBitExtract(value, mask);

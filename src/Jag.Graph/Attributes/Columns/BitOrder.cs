@@ -61,15 +61,16 @@ internal sealed class BitOrder
         return looked;
     }
 
-    /// <summary>Appends the nodes whose prefix passes a test. It needs the starts.</summary>
-    public void List(Func<uint, bool> test, List<int> nodes, List<int> runs)
+    /// <summary>Appends the nodes of some prefixes, given as a bit for each. It needs the starts.</summary>
+    public void List(ReadOnlySpan<ulong> prefixes, List<int> nodes, List<int> runs)
     {
         var starts = _starts!.Read<int>(0, Shape.Prefixes + 1);
         runs.Clear();
-        for (int prefix = 0; prefix < Shape.Prefixes; prefix++)
+        for (int word = 0; word < prefixes.Length; word++)
         {
-            if (test((uint)prefix))
+            for (ulong rest = prefixes[word]; rest != 0; rest &= rest - 1)
             {
+                int prefix = (word * 64) + BitOperations.TrailingZeroCount(rest);
                 runs.Add(starts[prefix]);
                 runs.Add(starts[prefix + 1]);
             }

@@ -8,14 +8,12 @@ internal sealed class TableCondition : Condition
 {
     private readonly BitVariables _variables;
     private readonly BitColumn _firstColumn;
-    private readonly Func<uint, bool> _holdsForKey;
 
     private TableCondition(TruthTable table)
     {
         Table = table;
         _variables = table.Variables;
-        (_firstColumn, uint mask) = _variables.Parts[0];
-        _holdsForKey = key => table[BitFields.Extract(key, mask)];
+        _firstColumn = _variables.Parts[0].Column;
     }
 
     public TruthTable Table { get; }
@@ -32,7 +30,7 @@ internal sealed class TableCondition : Condition
         if (_variables.Parts.Length == 1 && _firstColumn.Orders is [{ Shape: { HasStarts: true } shape }])
         {
             double runs = (double)shape.Prefixes * Table.TrueCount / Table.Length;
-            listNanos = (shape.Prefixes * Costs.LookUpKey) + (runs * Costs.Run) + (matches * Costs.Copy);
+            listNanos = (shape.Prefixes * Costs.ScanKey) + (runs * Costs.Run) + (matches * Costs.Copy);
         }
 
         int columns = _variables.Parts.Length;
@@ -68,8 +66,12 @@ internal sealed class TableCondition : Condition
 
     public override long List(List<int> nodes, FilterScratch scratch, CancellationToken cancellation)
     {
+        var order = _firstColumn.Orders[0];
+        var wholeKey = new BitVariables();
+        wholeKey.Add(_firstColumn, (uint)order.Shape.Prefixes - 1);
+
         int before = nodes.Count;
-        _firstColumn.Orders[0].List(_holdsForKey, nodes, scratch.Runs);
+        order.List(TruthTable.Of(this, wholeKey).Words, nodes, scratch.Runs);
         return nodes.Count - before;
     }
 }

@@ -25,6 +25,8 @@ internal sealed class TruthTable
 
     public int Length => 1 << Variables.Count;
 
+    public ReadOnlySpan<ulong> Words => _words;
+
     /// <summary>How many assignments are true.</summary>
     public int TrueCount => NodeBits.Count(_words);
 
