@@ -187,7 +187,7 @@ internal sealed class Experiments
         Console.Error.WriteLine($"{corpus.Name}, {band.Name}: {engine.Name}");
 
         // A method's first searches wait for the JIT compiler, and so do a filter's.
-        var warmUp = Timed(_compiled.Add((engine.Name, corpus.Vectors.Type)) ? 0.7 : 0.1, leastQueries: 1);
+        var warmUp = Timed(_compiled.Add((engine.Name, corpus.Vectors.Type)) ? 1 : 0.3, leastQueries: 1);
         for (var seconds = 0.0; seconds < warmUp.Seconds;)
         {
             seconds += engine.Run(band, engine.Settings[0], warmUp).Seconds;
