@@ -31,7 +31,7 @@ internal static class PeersCommand
     private static readonly Option<int> GarnetRows = new("--garnet-rows")
     {
         Description = "Garnet is left out of larger data sets: it loads about a thousand rows a second.",
-        DefaultValueFactory = _ => 200_000,
+        DefaultValueFactory = _ => 1_000_000,
     };
 
     public static Command Create()
