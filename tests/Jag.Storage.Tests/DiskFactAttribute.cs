@@ -14,7 +14,7 @@ public sealed class DiskFactAttribute : FactAttribute
     public static long PagesRead => Counter("read_bytes") / 4096;
 
     /// <summary>How often this thread can have waited for the disk: its read calls and its major faults.</summary>
-    public static long Waits => Counter("syscr") + MemoryAdvice.MajorFaultsOfThread().GetValueOrDefault();
+    public static long Waits => Counter("syscr") + MemoryAdvice.DiskUseOfThread().GetValueOrDefault().MajorFaults;
 
     private static string Counters => "/proc/thread-self/io";
 

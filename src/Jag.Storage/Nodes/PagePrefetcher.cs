@@ -24,7 +24,7 @@ internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
     private static readonly long SlowTicks = Stopwatch.Frequency / 100_000;
 
     [ThreadStatic]
-    private static long _majorFaultsSeen;
+    private static (long MajorFaults, long BlocksRead) _diskUseSeen;
 
     private readonly MemoryRange[] _ranges = new MemoryRange[BatchSize];
 
@@ -81,11 +81,15 @@ internal sealed unsafe class PagePrefetcher(NodePages pages) : IDisposable
     public void Dispose() => _fastReadsNeeded = _unadvisedCount = 0;
 
     /// <summary>Tells a wait for the disk from any other delay, where the system can.</summary>
+    /// <remarks>
+    /// Either counter can miss one. Linux does not count a fault that a signal interrupts, as a garbage collection's
+    /// does, and not every file system counts blocks.
+    /// </remarks>
     private static bool HasWaitedForDisk()
     {
-        var seen = _majorFaultsSeen;
-        _majorFaultsSeen = MemoryAdvice.MajorFaultsOfThread() ?? seen + 1;
-        return _majorFaultsSeen != seen;
+        var (seen, now) = (_diskUseSeen, MemoryAdvice.DiskUseOfThread());
+        _diskUseSeen = now.GetValueOrDefault();
+        return now != seen;
     }
 
     private void CheckStillWarm(int node, long offsetBytes)

@@ -79,12 +79,14 @@ internal static unsafe partial class MemoryAdvice
         }
     }
 
-    /// <summary>How often a page fault has made this thread wait for the disk, or null where that is unknown.</summary>
-    public static long? MajorFaultsOfThread()
+    /// <summary>What this thread has had from the disk, or null where that is unknown.</summary>
+    public static (long MajorFaults, long BlocksRead)? DiskUseOfThread()
     {
-        const int Thread = 1, UsageLongs = 18, MajorFaultsAt = 9;
+        const int Thread = 1, UsageLongs = 18, MajorFaultsAt = 9, BlocksReadAt = 11;
         var usage = stackalloc long[UsageLongs];
-        return OperatingSystem.IsLinux() && Libc.GetResourceUsage(Thread, usage) == 0 ? usage[MajorFaultsAt] : null;
+        return OperatingSystem.IsLinux() && Libc.GetResourceUsage(Thread, usage) == 0
+            ? (usage[MajorFaultsAt], usage[BlocksReadAt])
+            : null;
     }
 
     private static bool Advise(byte* start, long lengthBytes, int advice)

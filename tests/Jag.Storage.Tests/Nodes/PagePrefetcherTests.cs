@@ -40,6 +40,31 @@ public sealed class PagePrefetcherTests : TestFolder
     }
 
     [DiskFact]
+    public void A_wait_for_the_disk_is_noticed_even_if_a_garbage_collection_interrupts_it()
+    {
+        using var file = Build();
+        using var done = new ManualResetEventSlim();
+        var collector = new Thread(() =>
+        {
+            while (!done.Wait(1))
+            {
+                GC.Collect(0);
+            }
+        });
+
+        collector.Start();
+        try
+        {
+            Assert.All(Enumerable.Range(0, 500), _ => Cold(file).Dispose());
+        }
+        finally
+        {
+            done.Set();
+            collector.Join();
+        }
+    }
+
+    [DiskFact]
     public void Reads_from_memory_make_it_warm_again()
     {
         using var file = Build();
