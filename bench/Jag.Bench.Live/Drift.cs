@@ -22,8 +22,10 @@ internal static class Drift
         shuffled = [.. shuffled.Except(sorted[..(2 * eighth)])];
         (string Name, Row[] Rows, bool Deletes)[] steps =
         [
-            ("90% arrive", sorted[..(sorted.Length * 9 / 10)], false),
-            ("the rest arrive", sorted[(sorted.Length * 9 / 10)..], false),
+            // The first three steps leave about the most that an index at rest keeps outside its first segment.
+            ("95% arrive", sorted[..(sorted.Length * 19 / 20)], false),
+            ("the rest arrive", sorted[(sorted.Length * 19 / 20)..], false),
+            ("1/400 replaced at random", shuffled[^(sorted.Length / 400)..], false),
             ("1/8 deleted by cluster", sorted[..eighth], true),
             ("1/8 replaced at random", shuffled[..eighth], false),
             ("1/8 replaced by cluster", sorted[eighth..(2 * eighth)], false),

@@ -1,5 +1,5 @@
+using System.Diagnostics;
 using System.Globalization;
-using Jag.Bench.Load;
 
 namespace Jag.Bench.Live;
 
@@ -8,7 +8,7 @@ namespace Jag.Bench.Live;
 /// </summary>
 internal static class Loading
 {
-    private const int RestingSearches = 5_000;
+    private const int RestingSearches = 20_000;
 
     public static async Task RunAsync(Rows data)
     {
@@ -34,34 +34,33 @@ internal static class Loading
             The folder is {size:0.00} times a fresh build
             """);
 
-        Search(writer.Index, data.Queries, times => times.Count < RestingSearches);
-        var resting = Search(writer.Index, data.Queries, times => times.Count < RestingSearches);
-        Console.WriteLine($"Searches at rest: {resting}");
-        var writing = Task.Run(async () =>
-        {
-            Rows.Upsert(writer, data.All.Take(data.All.Count / 4));
-            await writer.WaitForMergesAsync();
-        });
-        var busy = Search(writer.Index, data.Queries, _ => !writing.IsCompleted, pauseEvery: 20);
-        Console.WriteLine($"While a quarter of the rows are replaced and the base is rebuilt: {busy}");
-        await writing;
+        await SearchWhileMergingAsync(data, writer);
     }
 
-    private static Times Search(
-        JagIndex index, Query[] queries, Func<Times, bool> goesOn, int pauseEvery = int.MaxValue)
+    private static async Task SearchWhileMergingAsync(Rows data, IndexWriter writer)
     {
-        var times = new Times();
-        for (int i = 1; goesOn(times); i++)
-        {
-            times.Measure(() => queries[i % queries.Length].Search(index));
-            if (i % pauseEvery == 0)
-            {
-                // On a busy machine, searches that never pause would leave the merges no time.
-                Thread.Sleep(20);
-            }
-        }
+        Search("warming up", times => times.Count < RestingSearches);
+        Search("at rest", times => times.Count < RestingSearches);
+        var writing = Task.Run(() => Rows.Upsert(writer, data.All.Take(data.All.Count / 4)));
+        Search("while a quarter of the rows are replaced", _ => !writing.IsCompleted);
+        await writing;
+        var merging = writer.WaitForMergesAsync();
+        Search("while the merges that follow run", _ => !merging.IsCompleted);
+        await merging;
+        Search("at rest again", times => times.Count < RestingSearches);
 
-        return times;
+        void Search(string when, Func<Times, bool> goesOn)
+        {
+            var (times, paused, clock) = (new Times(), GC.GetTotalPauseDuration(), Stopwatch.StartNew());
+            do
+            {
+                times.Measure(() => data.Queries[times.Count % data.Queries.Length].Search(writer.Index));
+            }
+            while (goesOn(times));
+
+            double pauses = (GC.GetTotalPauseDuration() - paused) / clock.Elapsed;
+            Console.WriteLine($"{times.Count:N0} searches {when}: {times}; the collector took {pauses:P1}");
+        }
     }
 
     private static long PrivateBytes()

@@ -6,8 +6,9 @@ const string Usage = """
     Measures live indexes. DATA is a folder with base.*bin, attributes.jsonl, queries.*bin and workload files.
     METRIC is l2, cosine or dot. ROWS takes only the first rows of DATA. Indexes go under TMPDIR.
 
-      writes DATA METRIC [ROWS]    batches and single rows beside a bare flush, churn on 1,000 ids, opening after a kill
-      load DATA METRIC [ROWS]      loading in batches beside a build, with searches meanwhile
+      writes DATA METRIC [ROWS]    batches, single rows beside a bare flush, and opening after a kill
+      churn DATA METRIC [ROWS]     the size of the folder after many upserts to 1,000 ids
+      load DATA METRIC [ROWS]      loading in batches beside a build; then searches while merges run
       drift DATA METRIC [ROWS]     recall and search time beside a fresh build, as clusters come and go
     """;
 
@@ -17,7 +18,7 @@ if (args is ["open", var index])
     return 0;
 }
 
-if (args is not ["writes" or "load" or "drift", var folder, var metric, .. { Length: < 2 } rest])
+if (args is not ["writes" or "churn" or "load" or "drift", var folder, var metric, .. { Length: < 2 } rest])
 {
     Console.Error.WriteLine(Usage);
     return 2;
@@ -29,6 +30,7 @@ Console.WriteLine($"{Path.GetFileName(folder)}: {data.All.Count:N0} rows\n");
 await (args[0] switch
 {
     "writes" => Writes.RunAsync(data),
+    "churn" => Writes.ChurnAsync(data),
     "load" => Loading.RunAsync(data),
     _ => Drift.RunAsync(data),
 });
