@@ -77,7 +77,7 @@ internal static class BuildChecks
     public static void CheckDisk(
         string indexFolder, string workFolder, VectorFormat format, BuildOptions options, long rows)
     {
-        int degree = options.WithoutGraph
+        int degree = options.Grade < BuildGrade.Graph
             ? 1
             : options.Degree ?? BucketPlanner.DefaultDegree(format.Bytes, BucketPlanner.SmallDegree);
         var layout = new NodeLayout(format.Bytes, degree);

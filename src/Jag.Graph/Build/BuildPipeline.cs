@@ -26,7 +26,7 @@ internal static class BuildPipeline
     {
         using var writer = IndexFileWriter.Create(path);
         using NodeOrder nodes = WriteRows(writer, input, checkpoint, run, out SegmentHeader header);
-        header = run.Options.WithoutGraph
+        header = run.Options.Grade < BuildGrade.Graph
             ? WriteRing(writer, header, nodes)
             : WriteGraph(writer, header, nodes, checkpoint, run);
         header.Write(writer);
@@ -42,7 +42,7 @@ internal static class BuildPipeline
         run.Progress?.Report(new BuildProgress("Publishing", 1, 1));
     }
 
-    /// <summary>Makes a small segment in private memory, with no graph and no calibration.</summary>
+    /// <summary>Makes a small segment in private memory, of <see cref="BuildGrade.Codes"/>.</summary>
     public static Segment RunInMemory(BuildInput input, BuildRun run)
     {
         using var writer = IndexFileWriter.InMemory();
@@ -56,8 +56,11 @@ internal static class BuildPipeline
         IndexFileWriter writer, BuildInput input, Checkpoint? checkpoint, BuildRun run, out SegmentHeader header)
     {
         (int[] strays, float radius) = SpaceFitter.FindStrays(input.Vectors, input.LongestVector);
-        Space space = SpaceFitter.Fit(input.Vectors, radius, run.Options.Seed);
-        NodeOrder nodes = CellBuilder.Run(input.Vectors, space, checkpoint, run);
+        bool hasCells = run.Options.Grade >= BuildGrade.Cells;
+        Space space = SpaceFitter.Fit(input.Vectors, radius, run.Options.Seed, roughly: !hasCells);
+        NodeOrder nodes = hasCells
+            ? CellBuilder.Run(input.Vectors, space, checkpoint, run)
+            : CellBuilder.OneCell(input.Vectors, space, run);
         CodeChoice codes;
         try
         {

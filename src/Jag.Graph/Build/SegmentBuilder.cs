@@ -75,7 +75,7 @@ internal sealed class SegmentBuilder : IDisposable
     public static SegmentBuilder InMemory(Schema schema, Metric metric) => new(
         path: "",
         schema,
-        new BuildOptions { Metric = metric, Threads = 1, WithoutGraph = true },
+        new BuildOptions { Metric = metric, Threads = 1, Grade = BuildGrade.Codes },
         new VectorFormat(schema.Dimensions, schema.VectorType, metric),
         work: null);
 

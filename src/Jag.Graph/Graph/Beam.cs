@@ -42,6 +42,9 @@ internal sealed class Beam
     /// <summary>The estimated distance within which the beam is full of matches; infinite until it is.</summary>
     public float Radius => Rank.First(Bound) == 0 ? Rank.Distance(Bound) : float.PositiveInfinity;
 
+    /// <summary>How many nodes count as the best so far: at most the width, and only those within the radius.</summary>
+    public int BestCount => _best.Count;
+
     /// <summary>The standard error of the node that last became one of the best.</summary>
     public float TypicalError { get; private set; }
 

@@ -13,7 +13,14 @@ internal sealed record LiveSegment(long Number, SharedSegment Shared, long EndRo
 {
     public Segment Segment => Shared.Segment;
 
+    /// <summary>Null unless this writer built the segment.</summary>
+    public IdSieve? Ids { get; init; }
+
     public int LiveRows => Segment.Count - Dead.Count;
+
+    public BuildGrade Grade => Segment.Header.HasGraph ? BuildGrade.Graph
+        : Segment.Calibration.Levels > 0 ? BuildGrade.Cells
+        : BuildGrade.Codes;
 
     /// <summary>A segment file, which is never empty.</summary>
     public static LiveSegment OfFile(long number, SharedSegment shared) =>

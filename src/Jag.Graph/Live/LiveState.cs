@@ -58,9 +58,10 @@ internal sealed record LiveState(Guid Id, Schema Schema, BuildOptions Build)
         }
 
         // An id lives only in the newest segment that has it.
+        ulong hash = IdSieve.Hash(id);
         for (int i = Segments.Length - 1; i >= 0; i--)
         {
-            if (Segments[i].Segment.Attributes.NodeOf(id) is >= 0 and int node)
+            if (Segments[i].Ids?.MayHave(hash) != false && Segments[i].Segment.Attributes.NodeOf(id) is >= 0 and int node)
             {
                 return Segments[i].Dead.Contains(node) ? -1 : Segments[i].RowOf(node);
             }

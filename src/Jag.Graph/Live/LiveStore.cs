@@ -28,6 +28,9 @@ internal sealed class LiveStore : IDisposable
     private long _readersUntil;
     private bool _disposed;
 
+    /// <summary>A snapshot with the rows of the batch that is being shown, for the gate's holder.</summary>
+    private Snapshot? _prepared;
+
     private LiveStore(FolderWriter files, LiveState state, WriterOptions options)
     {
         (_files, _state, _options) = (files, state, options);
@@ -44,6 +47,8 @@ internal sealed class LiveStore : IDisposable
     public SnapshotSource Source { get; }
 
     public FolderWriter Files => _files;
+
+    private bool HasReaders => Environment.TickCount64 < Volatile.Read(ref _readersUntil);
 
     /// <summary>Locks a folder, and recovers what its last writer had acknowledged.</summary>
     public static LiveStore Open(LiveFolder folder, WriterOptions options)
@@ -82,7 +87,7 @@ internal sealed class LiveStore : IDisposable
                 }
                 else if (draft.Records.Count > 0)
                 {
-                    Show(_files.Append(draft.State, draft.Records));
+                    Append(draft);
                 }
             }
             finally
@@ -132,7 +137,7 @@ internal sealed class LiveStore : IDisposable
     public LiveSegment? BuildTail(LiveState state, CancellationToken cancellation)
     {
         LiveRow[] rows = [.. state.LiveRows(state.TailStart, state.NextRow)];
-        var how = new BuildOptions { Metric = state.Build.Metric, WithoutGraph = true, Threads = 1 };
+        var how = new BuildOptions { Metric = state.Build.Metric, Grade = BuildGrade.Codes, Threads = 1 };
         return Build(state, rows.Length, how, progress: null, copier => copier.Add(rows), cancellation);
     }
 
@@ -168,6 +173,39 @@ internal sealed class LiveStore : IDisposable
         }
     }
 
+    /// <summary>Logs a draft's batches. While the disk flushes them, another thread makes them searchable.</summary>
+    private void Append(Draft draft)
+    {
+        // If the pool is too busy to start on it, this thread does it after the flush.
+        bool prepares = HasReaders;
+        var preview = new Lazy<Snapshot?>(() => prepares ? TryPreview(draft.State) : null);
+        _ = prepares ? Task.Run(() => preview.Value) : null;
+        try
+        {
+            var state = _files.Append(draft.State, draft.Records);
+            _prepared = preview.Value;
+            Show(state);
+        }
+        finally
+        {
+            _prepared = null;
+            preview.Value?.Dispose();
+        }
+    }
+
+    private Snapshot? TryPreview(LiveState state)
+    {
+        try
+        {
+            return Preview(state);
+        }
+        catch (Exception failure) when (failure is IOException or OutOfMemoryException)
+        {
+            // The write does not depend on it.
+            return null;
+        }
+    }
+
     private LiveSegment? Build(
         LiveState state,
         long rows,
@@ -184,6 +222,7 @@ internal sealed class LiveStore : IDisposable
         long number = _files.NewNumber();
         string path = _files.Folder.SegmentPath(number);
         long memory = Math.Max(_options.MemoryBytes / 2, BuildChecks.LeastBytes(state.Format, how, rows));
+        IdSieve? ids = null;
         SharedSegment? built = null;
         try
         {
@@ -191,14 +230,15 @@ internal sealed class LiveStore : IDisposable
             {
                 using var builder =
                     SegmentBuilder.Create(path, state.Schema, how with { ExpectedRows = rows, MemoryBytes = memory });
-                addRows(new RowCopier(builder, state));
+                ids = IdSieve.For(rows);
+                addRows(new RowCopier(builder, state, ids));
                 builder.Complete(progress, cancellation);
             });
             built = SharedSegment.Open(path, earlier: null);
 
             // Searches would otherwise pay for the first touch of every page.
             built.Segment.File.Preload(cancellation);
-            return LiveSegment.OfFile(number, built);
+            return LiveSegment.OfFile(number, built) with { Ids = ids };
         }
         catch
         {
@@ -257,7 +297,7 @@ internal sealed class LiveStore : IDisposable
         }
 
         // Without a tail a snapshot costs next to nothing, and the old one would hold on to replaced files.
-        if (state.Tail.IsEmpty || Environment.TickCount64 < Volatile.Read(ref _readersUntil))
+        if (state.Tail.IsEmpty || HasReaders)
         {
             Source.TryCatchUp();
         }
@@ -269,7 +309,8 @@ internal sealed class LiveStore : IDisposable
 
     private LiveSnapshot? MakeSnapshot(Snapshot current)
     {
-        if (!_gate.IsHeldByCurrentThread)
+        bool isWriter = _gate.IsHeldByCurrentThread;
+        if (!isWriter)
         {
             Volatile.Write(ref _readersUntil, Environment.TickCount64 + ReadersStayMilliseconds);
         }
@@ -286,8 +327,8 @@ internal sealed class LiveStore : IDisposable
 
         try
         {
-            var earlier = (LiveSnapshot)current;
-            return ReferenceEquals(state, earlier.State) ? null : LiveSnapshot.Of(state, earlier);
+            var earlier = (LiveSnapshot)(isWriter ? _prepared ?? current : current);
+            return ReferenceEquals(state, ((LiveSnapshot)current).State) ? null : LiveSnapshot.Of(state, earlier);
         }
         finally
         {

@@ -4,7 +4,7 @@ using Jag.Vectors;
 namespace Jag.Live;
 
 /// <summary>Gives live rows to the builder of a new segment. Fields that a row is too old to have are null.</summary>
-internal sealed class RowCopier(SegmentBuilder builder, LiveState state)
+internal sealed class RowCopier(SegmentBuilder builder, LiveState state, IdSieve? ids = null)
 {
     private readonly VectorFormat _format = state.Format;
     private readonly float[] _vector = new float[state.Schema.Dimensions];
@@ -39,5 +39,6 @@ internal sealed class RowCopier(SegmentBuilder builder, LiveState state)
         values.CopyTo(_values, 0);
         _values.AsSpan(values.Length).Clear();
         builder.Add(row, id, _vector, _values);
+        ids?.Add(IdSieve.Hash(id));
     }
 }

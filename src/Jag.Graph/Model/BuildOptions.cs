@@ -74,6 +74,5 @@ public sealed record BuildOptions
     /// <summary>The field whose value picks a row's shard. Null means the id.</summary>
     public string? ShardBy { get; init; }
 
-    /// <summary>Leaves out the graph, for the small and short-lived segments of a live index.</summary>
-    internal bool WithoutGraph { get; init; }
+    internal BuildGrade Grade { get; init; } = BuildGrade.Graph;
 }

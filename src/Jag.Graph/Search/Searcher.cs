@@ -67,7 +67,7 @@ internal sealed class Searcher : IDisposable
         _work.Begin(query, task);
         PlanFacts facts = GatherFacts(task);
         QueryPlan plan = Planner.Plan(facts);
-        plan = Run(plan, query, task with { Budget = plan.Budget });
+        plan = Run(plan, query, task with { Budget = plan.Budget }, facts);
         return _work.Counters(task.Filter) with
         {
             Plan = plan.Plan,
@@ -91,7 +91,7 @@ internal sealed class Searcher : IDisposable
     }
 
     /// <summary>Returns the plan that gave the answer.</summary>
-    private QueryPlan Run(QueryPlan plan, ReadOnlySpan<float> query, in SearchTask task)
+    private QueryPlan Run(QueryPlan plan, ReadOnlySpan<float> query, in SearchTask task, in PlanFacts facts)
     {
         if (plan.Plan == SearchPlan.Exact)
         {
@@ -100,7 +100,11 @@ internal sealed class Searcher : IDisposable
         }
 
         _work.Place(query);
-        if (plan.Plan == SearchPlan.Scan)
+        if (plan.Plan == SearchPlan.Scan && task.Options.IsBoundedByOthers && task.StopsByEvidence)
+        {
+            _scan.RunAfterOthers(task, facts);
+        }
+        else if (plan.Plan == SearchPlan.Scan)
         {
             _scan.Run(task);
         }

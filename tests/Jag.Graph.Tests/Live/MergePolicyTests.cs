@@ -4,24 +4,42 @@ namespace Jag.Graph.Tests.Live;
 
 public sealed class MergePolicyTests
 {
-    private static readonly SegmentFacts Base = new(1_000_000, HasGraph: true);
+    private static readonly SegmentFacts Base = new(1_000_000, Grade: BuildGrade.Graph);
 
     [Fact]
     public void At_rest_a_few_new_rows_leave_the_base_alone_and_many_rebuild_it()
     {
-        Assert.Null(Next(atRest: true, Base, new(50_000), new(300)));
-        Assert.Equal(new MergePlan(1, 2, WithGraph: false), Next(atRest: true, Base, new(50_000), new(40_000)));
-        Assert.Equal(new MergePlan(0, 2, WithGraph: true), Next(atRest: true, Base, new(500_000)));
+        Assert.Null(Next(atRest: true, Base, Scanned(50_000), new(300)));
+        Assert.Equal(new MergePlan(1, 2, BuildGrade.Cells), Next(atRest: true, Base, Scanned(50_000), new(9_000)));
+        Assert.Equal(new MergePlan(0, 2, BuildGrade.Graph), Next(atRest: true, Base, new(500_000)));
         Assert.Null(Next(atRest: false, Base, new(500_000)));
     }
 
     [Fact]
     public void Dead_rows_and_a_missing_graph_call_for_a_rebuild()
     {
-        Assert.Equal(new MergePlan(0, 1, WithGraph: true), Next(atRest: true, Base with { Dead = 500_000 }));
-        Assert.Equal(new MergePlan(0, 1, WithGraph: true), Next(atRest: true, Base with { HasGraph = false }));
-        Assert.Equal(new MergePlan(1, 1, WithGraph: false), Next(atRest: false, Base, new(0, Dead: 9), new(5)));
+        Assert.Equal(new MergePlan(0, 1, BuildGrade.Graph), Next(atRest: true, Base with { Dead = 500_000 }));
+        Assert.Equal(new MergePlan(0, 1, BuildGrade.Graph), Next(atRest: true, Scanned(1_000_000)));
+        Assert.Equal(new MergePlan(1, 1, BuildGrade.Codes), Next(atRest: false, Base, new(0, Dead: 9), new(5)));
         Assert.Null(Next(atRest: true, Base with { Dead = 10_000 }));
+    }
+
+    [Fact]
+    public void A_flushed_log_gets_cells_only_at_rest_and_a_small_index_no_graph()
+    {
+        Assert.Null(Next(atRest: false, Base, new(8_192)));
+        Assert.Equal(new MergePlan(1, 1, BuildGrade.Cells), Next(atRest: true, Base, new(8_192)));
+        Assert.Equal(new MergePlan(1, 2, BuildGrade.Codes), Next(atRest: true, Base, new(3_000), new(1)));
+        Assert.Null(Next(atRest: true, Scanned(39_000)));
+    }
+
+    [Fact]
+    public void Many_new_segments_are_joined_before_the_base_is_rebuilt()
+    {
+        SegmentFacts many = Scanned(32_000), log = new(8_000);
+
+        Assert.Equal(new MergePlan(1, 4, BuildGrade.Cells), Next(atRest: true, Base, many, many, log, log));
+        Assert.Equal(new MergePlan(0, 4, BuildGrade.Graph), Next(atRest: true, Base, Scanned(200_000), many, log));
     }
 
     [Fact]
@@ -29,8 +47,8 @@ public sealed class MergePolicyTests
     {
         SegmentFacts[] segments = [new(9_000, IsTaken: true), new(9_000), new(2_000), new(2_000)];
 
-        Assert.Equal(new MergePlan(1, 3, WithGraph: false), Next(atRest: true, segments));
-        Assert.Equal(new MergePlan(2, 2, WithGraph: false), MergePolicy.Next(segments, atRest: true, maxRows: 5_000));
+        Assert.Equal(new MergePlan(1, 3, BuildGrade.Cells), Next(atRest: true, segments));
+        Assert.Equal(new MergePlan(2, 2, BuildGrade.Codes), MergePolicy.Next(segments, atRest: true, maxRows: 5_000));
     }
 
     [Fact]
@@ -55,6 +73,8 @@ public sealed class MergePolicyTests
 
         Assert.InRange((double)built / Flushes / FlushRows, 1, 8);
     }
+
+    private static SegmentFacts Scanned(long rows) => new(rows, Grade: BuildGrade.Cells);
 
     private static MergePlan? Next(bool atRest, params SegmentFacts[] segments) =>
         MergePolicy.Next(segments, atRest, long.MaxValue);

@@ -12,7 +12,7 @@ public sealed unsafe class KernelTests
 {
     private static readonly int[] Lengths = [1, 7, 8, 15, 16, 31, 32, 33, 100, 128, 1000, Limits.MaxDimensions];
 
-    private static readonly BuildOptions NoGraph = new() { WithoutGraph = true };
+    private static readonly BuildOptions NoGraph = new() { Grade = BuildGrade.Cells };
 
     private readonly Random _random = new(7);
 

@@ -15,6 +15,10 @@ internal static class CellBuilder
     public static int CellsFor(long rows) =>
         (int)Math.Min(Math.Min(Math.Ceiling(rows / 32.0), 3 * Math.Sqrt(rows)), CellTable.MaxCells);
 
+    /// <summary>Keeps the rows in their order, as one cell around the space's origin.</summary>
+    public static NodeOrder OneCell(VectorSpool vectors, Space space, BuildRun run) =>
+        new(vectors, new short[space.Length], space.Length, new ushort[vectors.Count], run);
+
     public static NodeOrder Run(VectorSpool vectors, Space space, Checkpoint? checkpoint, BuildRun run)
     {
         short[] centres = new short[CellsFor(vectors.Count) * space.Length];

@@ -37,9 +37,9 @@ internal sealed record CodeChoice(int Bits, CodeLayout First, CodeLayout? Second
     /// <summary>Chooses by how an estimate's error compares with the gaps between a row's nearest neighbours.</summary>
     public static CodeChoice For(NodeOrder nodes, Space space)
     {
-        if (nodes.Count < 2 * Neighbourhood)
+        if (nodes.Count < 2 * Neighbourhood || nodes.Centres.Length == space.Length)
         {
-            // So few rows are little evidence, and their codes take little room.
+            // Few rows are little evidence, and in a single cell the nodes around a probe are not its neighbours.
             return Of(space.Length, MostBits, nodes.Count);
         }
 

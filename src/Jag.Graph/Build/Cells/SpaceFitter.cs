@@ -10,7 +10,7 @@ namespace Jag.Build.Cells;
 /// </summary>
 internal static class SpaceFitter
 {
-    private const int SampleSize = 511;
+    private const int SampleSize = 511, RoughSampleSize = 63;
 
     /// <summary>Strays are at least this many times as long as any other row.</summary>
     private const float StrayGap = 2;
@@ -42,10 +42,11 @@ internal static class SpaceFitter
         return ([], longestVector);
     }
 
-    public static Space Fit(VectorSpool vectors, float longestVector, int seed)
+    public static Space Fit(VectorSpool vectors, float longestVector, int seed, bool roughly = false)
     {
         int length = Space.LiftedLength(vectors.Format);
-        float[][] sample = Array.ConvertAll(new SplitMix((uint)seed).Sample(vectors.Count, SampleSize), row =>
+        int[] rows = new SplitMix((uint)seed).Sample(vectors.Count, roughly ? RoughSampleSize : SampleSize);
+        float[][] sample = Array.ConvertAll(rows, row =>
         {
             float[] lifted = new float[length];
             Space.Lift(vectors.Format, longestVector, vectors[row], lifted);

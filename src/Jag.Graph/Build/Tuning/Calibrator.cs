@@ -20,7 +20,7 @@ internal static class Calibrator
 
     public static Calibration Run(Segment index, BuildRun run)
     {
-        if (index.Count < MinRows)
+        if (index.Count < MinRows || run.Options.Grade < BuildGrade.Cells)
         {
             return Calibration.None;
         }

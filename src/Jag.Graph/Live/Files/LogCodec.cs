@@ -8,6 +8,13 @@ namespace Jag.Live.Files;
 /// <summary>A <see cref="LogRecord"/> as bytes.</summary>
 internal static class LogCodec
 {
+    /// <summary>Room for a row's three lengths, and for the number of a row that was killed.</summary>
+    private const int LengthBytes = 12, KillBytes = 5;
+
+    /// <summary>Room that nearly always suffices, so that the buffer of a large batch need not grow.</summary>
+    public static int UsualBytes(LogRecord record) => (record.Killed.Length * KillBytes)
+        + record.Added.Sum(row => row.Id.Length + row.Vector.Length + row.Record.Length + LengthBytes);
+
     public static void Write(LogRecord record, ArrayBufferWriter<byte> target)
     {
         int oldFields = record.Schema.Fields.Count - record.NewFields;

@@ -21,9 +21,9 @@ internal readonly struct LogFrames(Guid index, long number)
 
     private readonly long _seed = (long)XxHash3.HashToUInt64(index.ToByteArray(), number);
 
-    public byte[] Frame(IEnumerable<LogRecord> records, long offset)
+    public byte[] Frame(IReadOnlyList<LogRecord> records, long offset)
     {
-        var body = new ArrayBufferWriter<byte>();
+        var body = new ArrayBufferWriter<byte>(1 + records.Sum(LogCodec.UsualBytes));
         foreach (var record in records)
         {
             LogCodec.Write(record, body);

@@ -4,8 +4,9 @@ using Jag.Storage.Platform;
 namespace Jag.Live.Merging;
 
 /// <summary>
-/// Runs flushes and merges when they are due, on threads of low priority that last as long as their job. There are two
-/// lanes, so that the log is still flushed while the largest segment is being rebuilt.
+/// Runs flushes and merges when they are due, on threads that last as long as their job. There are two lanes, so that
+/// the log is still flushed while the largest segment is being rebuilt. A merge has low priority unless a caller is
+/// waiting as it starts. A flush never has, since writes soon wait for it.
 /// </summary>
 internal sealed class Merger : IDisposable
 {
@@ -107,7 +108,7 @@ internal sealed class Merger : IDisposable
             Interlocked.Decrement(ref _compacting);
         }
 
-        if (job is not null && await Start(_slow, job).ConfigureAwait(false) is { } failure)
+        if (job is not null && await Start(_slow, job, isAwaited: true).ConfigureAwait(false) is { } failure)
         {
             ExceptionDispatchInfo.Throw(failure);
         }
@@ -121,9 +122,9 @@ internal sealed class Merger : IDisposable
                 return false;
             }
 
-            bool isCompact = state.Segments is [] or [{ Dead.Count: 0, Segment.Header.HasGraph: true }];
+            bool isCompact = state.Segments is [] or [{ Dead.Count: 0, Grade: BuildGrade.Graph }];
             _slow.Job = job =
-                isCompact ? null : MergeJob([.. state.Segments], _slow, withGraph: true, progress, cancellation);
+                isCompact ? null : MergeJob([.. state.Segments], _slow, BuildGrade.Graph, progress, cancellation);
             return true;
         }
     }
@@ -152,7 +153,7 @@ internal sealed class Merger : IDisposable
     }
 
     private static SegmentFacts FactsOf(LiveSegment segment) =>
-        new(segment.LiveRows, segment.Dead.Count, segment.Segment.Header.HasGraph);
+        new(segment.LiveRows, segment.Dead.Count, segment.Grade);
 
     /// <summary>Waits for a condition, tested under the lock. Jobs that failed earlier are tried again.</summary>
     private async Task WaitAsync(Func<bool> isDone, CancellationToken cancellation)
@@ -218,7 +219,7 @@ internal sealed class Merger : IDisposable
             || (weight > _options.FlushWeight / WorthwhileShare && Now - _lastWrite >= QuietMilliseconds);
         if (isFlushDue && IsFree(_quick))
         {
-            _ = Start(_quick, _quick.Job = new Job([], _store.Flush));
+            _ = Start(_quick, _quick.Job = new Job([], _store.Flush), isAwaited: true);
         }
 
         // At rest a merge waits for the rows of a flush, or it would have to be done again at once.
@@ -227,7 +228,7 @@ internal sealed class Merger : IDisposable
         {
             if (mayMerge && IsFree(lane) && NextMerge(lane, atRest) is { } merge)
             {
-                _ = Start(lane, lane.Job = merge);
+                _ = Start(lane, lane.Job = merge, isAwaited || _settling > 0 || IsBehind);
             }
         }
 
@@ -250,19 +251,19 @@ internal sealed class Merger : IDisposable
             [.. segments.Select(segment => FactsOf(segment) with { IsTaken = taken.Contains(segment.Number) })],
             atRest,
             lane == _slow ? Limits.MaxRows : QuickMergeLogs * _options.FlushWeight / LogRecord.LeastRowWeight);
-        return plan is var (start, count, withGraph)
-            ? MergeJob([.. segments.Slice(start, count)], lane, withGraph, lane == _slow ? _options.Progress : null)
+        return plan is var (start, count, grade)
+            ? MergeJob([.. segments.Slice(start, count)], lane, grade, lane == _slow ? _options.Progress : null)
             : null;
     }
 
     private Job MergeJob(
         LiveSegment[] inputs,
         Lane lane,
-        bool withGraph,
+        BuildGrade grade,
         IProgress<BuildProgress>? progress,
         CancellationToken cancellation = default)
     {
-        var how = _store.State.Build with { WithoutGraph = !withGraph, Threads = lane == _slow ? _options.Threads : 1 };
+        var how = _store.State.Build with { Grade = grade, Threads = lane == _slow ? _options.Threads : 1 };
         return new Job(inputs, stop =>
         {
             using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, cancellation);
@@ -271,12 +272,16 @@ internal sealed class Merger : IDisposable
     }
 
     /// <summary>Runs the job that a lane has been given. The task's result is its failure, if any.</summary>
-    private Task<Exception?> Start(Lane lane, Job job) => Task.Factory.StartNew(
-        () => Run(lane, job), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private Task<Exception?> Start(Lane lane, Job job, bool isAwaited) => Task.Factory.StartNew(
+        () => Run(lane, job, isAwaited), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private Exception? Run(Lane lane, Job job)
+    private Exception? Run(Lane lane, Job job, bool isAwaited)
     {
-        LowPriority.ForThisThread();
+        if (!isAwaited)
+        {
+            LowPriority.ForThisThread();
+        }
+
         long started = Now;
         Exception? failure = null;
         try

@@ -60,6 +60,13 @@ internal static class Tuned
     /// <summary>The hits that a search may expect to lie in the cells that it leaves: what the recall allows.</summary>
     public static float MissesLeft(int k, double recall) => (float)(k * (1 - recall) * 0.8);
 
+    /// <summary>
+    /// The recall of k hits at which the best few of them have the recall that was asked. The chance of missing a hit
+    /// grows about as the root of its rank.
+    /// </summary>
+    public static double RecallForBest(int few, int k, double recall) =>
+        few >= k ? recall : 1 - ((1 - recall) * Math.Sqrt((double)k / few));
+
     /// <summary>A margin that needs no learning: fewer normal errors exceed it than the recall may lose.</summary>
     public static float UnlearntMargin(double recall) => (float)Math.Min(Math.Sqrt(-1.5 * Math.Log(1 - recall)), 4);
 

@@ -12,6 +12,26 @@ internal sealed class ScanPlan(Workspace work)
         Finish(task);
     }
 
+    /// <summary>
+    /// Scans for rows that beat the hits of earlier segments. Those are mostly the very nearest rows of this one, which
+    /// take less finding than its k best. So the scan starts short, and lengthens with each such row that it meets.
+    /// </summary>
+    public void RunAfterOthers(in SearchTask task, in PlanFacts facts)
+    {
+        Budget first = facts.BudgetFor(Tuned.RecallForBest(1, task.K, task.Options.Recall));
+        FillBeam(task, first.Reach, first.CellShare, task.Budget.Margin);
+        int met = 0;
+        while (met < work.Beam.BestCount)
+        {
+            met = work.Beam.BestCount;
+            Budget longer = facts.BudgetFor(Tuned.RecallForBest(met + 1, task.K, task.Options.Recall));
+            work.Cells.Run(atLeast: 0, longer.Reach);
+        }
+
+        // Were each segment to lose what k hits may, their losses would add up.
+        Finish(task, hits: Math.Min(met + 1, task.K));
+    }
+
     /// <summary>Forgets what another plan has found, and any fixed counts, and scans.</summary>
     public void RunAfresh(in SearchTask task)
     {
@@ -68,10 +88,12 @@ internal sealed class ScanPlan(Workspace work)
     /// its own evidence says that it has missed too much, and then reads with a margin that needs no calibration
     /// either.
     /// </summary>
-    public void Finish(in SearchTask task)
+    public void Finish(in SearchTask task) => Finish(task, task.K);
+
+    private void Finish(in SearchTask task, int hits)
     {
         double recall = task.Options.Recall;
-        bool wentOn = task.StopsByEvidence && work.Cells.RunUntilLeaving(Tuned.MissesLeft(task.K, recall));
+        bool wentOn = task.StopsByEvidence && work.Cells.RunUntilLeaving(Tuned.MissesLeft(hits, recall));
         work.Candidates.Run(task, Math.Max(task.Budget.Margin, wentOn ? Tuned.UnlearntMargin(recall) : 0));
     }
 }
