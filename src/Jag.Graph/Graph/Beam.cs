@@ -23,10 +23,12 @@ internal sealed class Beam
     private readonly List<Held> _held = [];
     private readonly PriorityQueue<int, ulong> _unvisited = new();
 
-    // Ranks are complemented here, so that the worst of the best is on top. An element says if a walk found it.
-    private readonly PriorityQueue<bool, ulong> _best = new();
+    // Ranks are complemented, so that the worst of the best is on top. An element is the node's place in the offers.
+    private readonly PriorityQueue<long, ulong> _best = new();
     private readonly NodeSet _admitted = new();
     private bool _expectsRepeats;
+    private long _offered;
+    private long _sumOfPlaces;
     private int _queued;
     private int _width;
     private float _margin;
@@ -48,6 +50,11 @@ internal sealed class Beam
     /// <summary>The standard error of the node that last became one of the best.</summary>
     public float TypicalError { get; private set; }
 
+    /// <summary>
+    /// The mean place of the best among the matches offered, from 0 to 1. It is a half if their order told nothing.
+    /// </summary>
+    public float Lateness => _sumOfPlaces / Math.Max(1, (float)_best.Count * _offered);
+
     /// <param name="width">How many nodes count as the best.</param>
     /// <param name="margin">How many errors to take off each estimate; null for the paper's plain beam.</param>
     /// <param name="radius">No node beyond this is wanted, however few are within it.</param>
@@ -60,6 +67,7 @@ internal sealed class Beam
         Bound = float.IsPositiveInfinity(radius) ? Rank.Worst : Rank.Of(0, radius);
         _held.Clear();
         _best.Clear();
+        _offered = _sumOfPlaces = 0;
         _expectsRepeats = false;
         Revisit(_margin);
     }
@@ -79,13 +87,13 @@ internal sealed class Beam
         }
     }
 
-    /// <summary>How many of the best were admitted since <see cref="ExpectRepeats"/>.</summary>
-    public int CountFoundByWalk()
+    /// <summary>How many of the best came after so many matches had been offered.</summary>
+    public int CountBestAfter(long offered)
     {
         int count = 0;
-        foreach ((bool byWalk, _) in _best.UnorderedItems)
+        foreach ((long place, _) in _best.UnorderedItems)
         {
-            count += byWalk ? 1 : 0;
+            count += place >= offered ? 1 : 0;
         }
 
         return count;
@@ -105,27 +113,25 @@ internal sealed class Beam
     public void OfferMatches(ReadOnlySpan<int> nodes, Estimator estimator)
     {
         Estimates estimates = estimator.EstimateRoughly(nodes);
+        long before = _offered;
+        _offered += nodes.Length;
+        ReadOnlySpan<int> screened = [];
         if (estimator.HasTwoStages)
         {
-            estimates = estimator.Refine(ref nodes, LikelyRadius(estimates, RoughSelectionBias), _margin);
+            screened = estimator.Screen(LikelyRadius(estimates, RoughSelectionBias), _margin);
+            estimates = estimator.Refine(ref nodes, screened);
         }
 
         ReadOnlySpan<float> distances = estimates.Distances, errors = estimates.Errors;
         foreach (int i in estimates.Within(LikelyRadius(estimates, _bias), _holdingMargin))
         {
-            Offer(nodes[i], 0, distances[i], errors[i]);
+            Offer(new Held(nodes[i], 0, distances[i], errors[i]), before + (screened.IsEmpty ? i : screened[i]));
         }
     }
 
     /// <summary>Offers a node by the two parts of its rank.</summary>
-    public void Offer(int node, uint first, float estimate, float error = 0)
-    {
-        var held = new Held(node, first, estimate, error);
-        if (IsWorthHolding(held))
-        {
-            Admit(held);
-        }
-    }
+    public void Offer(int node, uint first, float estimate, float error = 0) =>
+        Offer(new Held(node, first, estimate, error), _offered);
 
     /// <summary>Takes the best unvisited node, unless it ranks after the limit.</summary>
     public bool TryVisit(ulong limit, out int node, out ulong rank)
@@ -155,7 +161,15 @@ internal sealed class Beam
     private float LikelyRadius(Estimates estimates, float bias) =>
         _best.Count < _width ? Math.Min(Radius, estimates.RadiusOfBest(_width, bias)) : Radius;
 
-    private void Admit(in Held held)
+    private void Offer(in Held held, long place)
+    {
+        if (IsWorthHolding(held))
+        {
+            Admit(held, place);
+        }
+    }
+
+    private void Admit(in Held held, long place)
     {
         ulong rank = held.RankLess(-_bias);
 
@@ -172,13 +186,14 @@ internal sealed class Beam
         }
 
         TypicalError = held.Error;
+        _sumOfPlaces += place;
         if (_best.Count == _width)
         {
-            _best.DequeueEnqueue(_expectsRepeats, ~rank);
+            _sumOfPlaces -= _best.DequeueEnqueue(place, ~rank);
         }
         else
         {
-            _best.Enqueue(_expectsRepeats, ~rank);
+            _best.Enqueue(place, ~rank);
         }
 
         if (_best.Count == _width && _best.TryPeek(out _, out ulong last))

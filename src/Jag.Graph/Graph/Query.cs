@@ -40,8 +40,7 @@ internal sealed class Query(Estimator estimator, Beam beam, FilterScratch scratc
 
         if (worst == 0)
         {
-            estimator.Prefetch(nodes);
-            estimator.Cells.MeasureCellsOf(nodes);
+            estimator.Prepare(nodes);
             beam.OfferMatches(nodes, estimator);
             return nodes.Length;
         }

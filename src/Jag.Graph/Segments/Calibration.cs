@@ -12,12 +12,26 @@ namespace Jag.Segments;
 internal readonly record struct Budget(float Reach, float Margin, float CellShare)
 {
     /// <summary>Enough for nearly any data: for an index too small to learn from, where it costs little.</summary>
-    public static Budget Generous { get; } = new(64, 4, 1);
+    public static Budget Generous { get; } = new(128, 4, 1);
 
     public static Budget Between(in Budget low, in Budget high, float share) => new(
         float.Lerp(low.Reach, high.Reach, share),
         float.Lerp(low.Margin, high.Margin, share),
         float.Lerp(low.CellShare, high.CellShare, share));
+}
+
+/// <summary>The form of the stop rule under which budgets were found. They mean nothing under another.</summary>
+/// <param name="Squarings">How often a cell's key over the radius is squared.</param>
+/// <param name="LatenessWeight">What the reach would gain if the best matches were the very last to be found.</param>
+internal readonly record struct StopShape(int Squarings, float LatenessWeight)
+{
+    public static StopShape FirstVersion => new(2, 0);
+
+    /// <summary>
+    /// With this one, blends and barred rows reach a recall at about the same reach as ordinary queries, which so need
+    /// not pay for them. Powers from 8 to 12 and weights from 8 to 14 do equally well.
+    /// </summary>
+    public static StopShape Current => new(3, 10);
 }
 
 /// <summary>
@@ -44,6 +58,8 @@ internal sealed class Calibration(Budget[] budgets, WalkTable walks)
 
     public WalkTable Walks => walks;
 
+    public StopShape Shape { get; private init; } = StopShape.Current;
+
     public int Levels => budgets.Length / BudgetsPerLevel;
 
     public ref Budget this[int level, int kClass, int recallClass] =>
@@ -59,7 +75,10 @@ internal sealed class Calibration(Budget[] budgets, WalkTable walks)
         FirstVersionBudget[] both = ReadLevels<FirstVersionBudget>(file);
         return new Calibration(
             Array.ConvertAll(both, budget => budget.Scan),
-            new WalkTable([.. both.SelectMany((budget, position) => budget.Walk(position))]));
+            new WalkTable([.. both.SelectMany((budget, position) => budget.Walk(position))]))
+        {
+            Shape = StopShape.FirstVersion,
+        };
     }
 
     public void Write(IndexFileWriter writer)
@@ -123,6 +142,9 @@ internal sealed class Calibration(Budget[] budgets, WalkTable walks)
 
         private const float UsualVisits = 30;
 
+        /// <summary>No file has its own. On our data sets few rows have less, and half of the blends.</summary>
+        private const float UsualClearance = 1;
+
         /// <summary>
         /// By chance, the share that passes a random filter in one walk can be this much below its own.
         /// </summary>
@@ -139,8 +161,10 @@ internal sealed class Calibration(Budget[] budgets, WalkTable walks)
             float selectivity = MathF.Pow(4, -level);
             return !float.IsFinite(CostRatio) ? [] :
             [
-                new WalkBudget(WalkBudget.AnyField, selectivity, Ks[kClass], SeedReach)
+                new WalkBudget(WalkBudget.AnyField, selectivity, Ks[kClass])
                 {
+                    SeedReach = SeedReach,
+                    LeastClearance = UsualClearance,
                     Slack = Math.Max(WalkMargin, Scan.Margin),
                     Recall = (float)Recalls[recallClass],
                     LeastPassing = WalkBudget.ThinnestWalkable * selectivity * (level == 0 ? 1 : LeastUsualPassing),

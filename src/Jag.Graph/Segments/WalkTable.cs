@@ -8,9 +8,8 @@ namespace Jag.Segments;
 /// <param name="Field">The position of the field that the filters tested, or <see cref="AnyField"/>.</param>
 /// <param name="Selectivity">The share of the rows that they passed.</param>
 /// <param name="K">The number of hits.</param>
-/// <param name="SeedReach">The reach of the scan that gave the seeds.</param>
 [StructLayout(LayoutKind.Sequential)]
-internal readonly record struct WalkBudget(int Field, float Selectivity, int K, float SeedReach)
+internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
 {
     /// <summary>The filters were random, so no bucket helped them, and a real filter as wide is no harder.</summary>
     public const int AnyField = -1;
@@ -19,6 +18,15 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K, 
     /// A walk keeps its recall while this share of the least usual number of neighbours pass the filter.
     /// </summary>
     public const float ThinnestWalkable = 0.9f;
+
+    /// <summary>A clearance that no walk has while a cell is left, so that each completes the scan.</summary>
+    public const float NeverClear = 1e30f;
+
+    /// <summary>The scan that gives the seeds goes on until it has this many.</summary>
+    public int Seeds { get; init; }
+
+    /// <summary>It goes on to this reach too. Only format version 1 and <see cref="After"/> seed by a reach.</summary>
+    public float SeedReach { get; init; }
 
     /// <summary>A node is visited while it is no more than this many standard errors beyond the k best.</summary>
     public float Slack { get; init; }
@@ -29,6 +37,12 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K, 
     /// <summary>If a smaller share of the neighbours pass the filter, the search completes the scan too.</summary>
     public float LeastPassing { get; init; }
 
+    /// <summary>So it does if the next cell lies less far beyond the k best than this ratio.</summary>
+    public float LeastClearance { get; init; }
+
+    /// <summary>The share of ordinary queries that complete the scan.</summary>
+    public float ScannedShare { get; init; }
+
     /// <summary>The share of the rows that lie in the cells of the seeds.</summary>
     public float SeedShare { get; init; }
 
@@ -37,15 +51,18 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K, 
     /// <summary>The share of the edges of those visits whose nodes were scored.</summary>
     public float ScoredShare { get; init; }
 
-    public bool IsFinite =>
-        float.IsFinite(Selectivity + SeedReach + Slack + Recall + LeastPassing + SeedShare + Visits + ScoredShare);
+    /// <summary>A walk that comes to so many visits has lost its way, and completes the scan.</summary>
+    public long MostVisits => (long)Math.Min((3.0 * Visits) + (4.0 * K), int.MaxValue);
+
+    /// <summary>Whether the <see cref="LeastClearance"/> was measured, which format version 1 did not do.</summary>
+    public bool HasMeasuredClearance => Seeds > 0;
+
+    public bool IsFinite => float.IsFinite(Selectivity + SeedReach + Slack + Recall + LeastPassing + LeastClearance
+        + ScannedShare + SeedShare + Visits + ScoredShare);
 
     /// <summary>A whole scan and a walk besides, which finds at least as much as the scan.</summary>
-    public static WalkBudget After(in Budget scan) =>
-        new(AnyField, 1, 0, scan.Reach) { Slack = scan.Margin, SeedShare = scan.CellShare };
-
-    public bool IsOnCurveOf(in WalkBudget other) =>
-        Field == other.Field && Selectivity == other.Selectivity && K == other.K && SeedReach == other.SeedReach;
+    public static WalkBudget After(in Budget scan, int k) =>
+        new(AnyField, 1, k) { SeedReach = scan.Reach, Slack = scan.Margin, LeastClearance = NeverClear };
 
     /// <summary>
     /// The setting on the way from a cheaper one that just reaches a recall. Misses fall geometrically.
@@ -57,13 +74,16 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K, 
         return share is not (> 0 and < 1) ? this : this with
         {
             Slack = float.Lerp(cheaper.Slack, Slack, share),
+            SeedReach = float.Lerp(cheaper.SeedReach, SeedReach, share),
+            LeastClearance = float.Lerp(cheaper.LeastClearance, LeastClearance, share),
+            ScannedShare = float.Lerp(cheaper.ScannedShare, ScannedShare, share),
             Visits = cheaper.Visits * MathF.Pow(Visits / cheaper.Visits, share),
             ScoredShare = float.Lerp(cheaper.ScoredShare, ScoredShare, share),
         };
     }
 }
 
-/// <summary>The walks that the builder measured. Those that differ only in slack follow one another, rising.</summary>
+/// <summary>The walks that the builder measured. For each kind of filter there is a curve of rising recall.</summary>
 internal sealed class WalkTable(WalkBudget[] walks)
 {
     public const string SectionName = "walks";
@@ -78,7 +98,13 @@ internal sealed class WalkTable(WalkBudget[] walks)
     /// </summary>
     private const float Widest = 3.5f;
 
-    private readonly float _leastSelectivity = walks.Length == 0 ? 2 : Narrowest * walks.Min(walk => walk.Selectivity);
+    // The widest filters come first.
+    private readonly WalkBudget[][] _curves =
+    [
+        .. walks.GroupBy(walk => (walk.Field, walk.Selectivity, walk.K))
+            .OrderByDescending(curve => curve.Key.Selectivity)
+            .Select(curve => curve.ToArray()),
+    ];
 
     public static WalkTable None { get; } = new([]);
 
@@ -94,52 +120,35 @@ internal sealed class WalkTable(WalkBudget[] walks)
 
     public void Write(IndexFileWriter writer) => writer.Write<WalkBudget>(SectionName, SectionUse.Hot, walks);
 
-    /// <summary>Fills in the settings that reach a recall, as many as there is room for, and returns them.</summary>
-    public Span<WalkBudget> Find(int field, double selectivity, int k, double recall, Span<WalkBudget> found)
+    /// <summary>The setting that reaches a recall, from the widest of a field's curves that serves a filter.</summary>
+    public WalkBudget? Find(int field, double selectivity, int k, double recall)
     {
-        if (selectivity < _leastSelectivity)
+        foreach (WalkBudget[] curve in _curves)
         {
-            return [];
-        }
-
-        int measuredK = Calibration.Ks[Math.Clamp((int)Math.Round(Math.Log10((double)k / Calibration.Ks[0])), 0, 2)];
-        float ownTier = field == WalkBudget.AnyField ? 0 : Tier(field, selectivity);
-        float anyTier = Tier(WalkBudget.AnyField, selectivity);
-        int count = 0;
-        for (int i = 0; i < walks.Length && count < found.Length; i++)
-        {
-            ref readonly WalkBudget walk = ref walks[i];
-            bool applies = walk.Field == WalkBudget.AnyField
-                ? walk.Selectivity == anyTier
-                : walk.Field == field && walk.Selectivity == ownTier;
-            if (!applies || walk.K != measuredK || walk.Recall < (float)recall)
+            ref readonly WalkBudget kind = ref curve[0];
+            if (kind.Field == field && selectivity / kind.Selectivity is >= Narrowest and <= Widest
+                && kind.K == NearestMeasured(k))
             {
-                continue;
-            }
-
-            if (i == 0 || !walk.IsOnCurveOf(walks[i - 1]))
-            {
-                found[count++] = walk;
-            }
-            else if (walks[i - 1].Recall < (float)recall)
-            {
-                found[count++] = walk.Reaching(recall, walks[i - 1]);
+                return Reaching(curve, recall);
             }
         }
 
-        return found[..count];
+        return null;
     }
 
-    /// <summary>The widest selectivity that was measured for a field and serves a filter; 0 if none does.</summary>
-    private float Tier(int field, double selectivity)
+    private static int NearestMeasured(int k) =>
+        Calibration.Ks[Math.Clamp((int)Math.Round(Math.Log10((double)k / Calibration.Ks[0])), 0, 2)];
+
+    private static WalkBudget? Reaching(WalkBudget[] curve, double recall)
     {
-        float tier = 0;
-        foreach (ref readonly WalkBudget walk in walks.AsSpan())
+        for (int i = 0; i < curve.Length; i++)
         {
-            bool serves = selectivity >= Narrowest * walk.Selectivity && selectivity <= Widest * walk.Selectivity;
-            tier = walk.Field == field && serves ? Math.Max(tier, walk.Selectivity) : tier;
+            if (curve[i].Recall >= (float)recall)
+            {
+                return i == 0 ? curve[i] : curve[i].Reaching(recall, curve[i - 1]);
+            }
         }
 
-        return tier;
+        return null;
     }
 }

@@ -4,7 +4,10 @@ using Jag.Primitives;
 
 namespace Jag.Vectors;
 
-/// <summary>One point's distances from cell centres: all of them, or just those that are asked for.</summary>
+/// <summary>
+/// One point's distances from cell centres: all of them, or just those that are asked for. A centre is many times the
+/// size of a code, so the first stage of the codes may make do with estimates of them.
+/// </summary>
 internal sealed class CellDistances(CellTable cells)
 {
     private const float Unknown = -1;
@@ -19,6 +22,7 @@ internal sealed class CellDistances(CellTable cells)
 
     // The cells measured one by one. There is a spare place, for the write that is not counted.
     private readonly int[] _measured = new int[cells.Count + 1];
+    private float[]? _estimated;
     private int _measuredCount;
     private bool _all;
     private bool _stale = true;
@@ -31,6 +35,14 @@ internal sealed class CellDistances(CellTable cells)
     /// <summary>The same, padded to a power of two, so that a mask keeps any cell number within it.</summary>
     public ReadOnlySpan<float> Padded => _squared;
 
+    /// <summary>The distances on which rough estimates build, padded alike: estimated ones, if there are any.</summary>
+    public ReadOnlySpan<float> Rough => AreEstimated ? _estimated : _squared;
+
+    public bool AreEstimated { get; private set; }
+
+    /// <summary>The typical standard error of the <see cref="Rough"/> distances.</summary>
+    public float RoughError { get; private set; }
+
     /// <summary>The point was rounded to a grid with this spacing.</summary>
     public float RoundingStep => 1 / _shrink;
 
@@ -42,13 +54,26 @@ internal sealed class CellDistances(CellTable cells)
         _shrink = Sketch.Round(point, _sketch);
         _squaredLength = Sketch.SquaredLength(_sketch) / _shrink / _shrink;
         _stale |= _all;
-        _all = false;
+        _all = AreEstimated = false;
+        RoughError = 0;
         foreach (int cell in _measured.AsSpan(0, _measuredCount))
         {
             _squared[cell] = Unknown;
         }
 
         _measuredCount = 0;
+    }
+
+    /// <summary>Takes estimates for every cell of which a node will be scored.</summary>
+    public void Estimate(ReadOnlySpan<int> chosen, ReadOnlySpan<float> squared, float error)
+    {
+        Span<float> estimated = _estimated ??= new float[_squared.Length];
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            estimated[chosen[i]] = squared[i];
+        }
+
+        (AreEstimated, RoughError) = (true, error);
     }
 
     public void MeasureAll()

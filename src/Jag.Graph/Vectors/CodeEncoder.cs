@@ -21,7 +21,6 @@ internal sealed class CodeEncoder(int length)
     private readonly float[] _centre = new float[length];
     private readonly float[] _residual = new float[length];
     private readonly float[] _grid = new float[length];
-    private readonly int[] _wideLevels = new int[length];
     private readonly byte[] _levels = new byte[length];
     private int _cell;
 
@@ -31,7 +30,7 @@ internal sealed class CodeEncoder(int length)
     public void Set(ReadOnlySpan<float> point, ReadOnlySpan<short> centre, int cell)
     {
         _cell = cell;
-        TensorPrimitives.ConvertChecked(centre, _centre.AsSpan());
+        Sketch.Widen(centre, _centre);
         TensorPrimitives.Subtract(point, _centre, _residual);
         SquaredLength = TensorPrimitives.SumOfSquares(_residual);
     }
@@ -52,10 +51,7 @@ internal sealed class CodeEncoder(int length)
         float step = alignment > 0 ? CodeTail.RoundStep(SquaredLength / alignment) : 0;
         float offset = SquaredLength + (2 * step * TensorPrimitives.Dot(_centre, _grid));
 
-        TensorPrimitives.Add(_grid, middleLevel, _grid);
-        TensorPrimitives.ConvertToIntegerNative<float, int>(_grid, _wideLevels);
-        TensorPrimitives.ConvertTruncating<int, byte>(_wideLevels, _levels);
-        TensorPrimitives.BitwiseAnd(_levels, (byte)layout.MaxLevel, _levels);
+        KeepLevels(middleLevel, layout.MaxLevel);
         layout.Pack(_levels, code);
         MemoryMarshal.Write(code[layout.LevelBytes..], new CodeTail(offset, _cell, step));
     }
@@ -75,6 +71,21 @@ internal sealed class CodeEncoder(int length)
         }
 
         return best;
+    }
+
+    /// <summary>Turns the grid vector into levels, of which only some low bits are kept.</summary>
+    private void KeepLevels(float middleLevel, int mask)
+    {
+        Span<Vector<sbyte>> levels = MemoryMarshal.Cast<byte, Vector<sbyte>>(_levels.AsSpan());
+        for (int i = 0; i < levels.Length; i++)
+        {
+            levels[i] = Vector.Narrow(
+                Vector.Narrow(Levels(4 * i), Levels((4 * i) + 1)),
+                Vector.Narrow(Levels((4 * i) + 2), Levels((4 * i) + 3)));
+        }
+
+        Vector<int> Levels(int at) => new Vector<int>(mask) & Vector.ConvertToInt32Native(
+            new Vector<float>(_grid, at * Vector<float>.Count) + new Vector<float>(middleLevel));
     }
 
     private void RoundToGrid(float spacing, float middleLevel)

@@ -54,24 +54,31 @@ internal sealed class Estimator
         _second?.Set(point, tolerance, _first.ProductError * _codes.FirstStageWeight);
     }
 
-    /// <summary>Starts loading the codes of the first few of some nodes.</summary>
-    public void Prefetch(ReadOnlySpan<int> nodes) => _first.Prefetch(nodes);
+    /// <summary>Readies scattered nodes to be estimated roughly: it measures their cells, if that is needed.</summary>
+    public void Prepare(ReadOnlySpan<int> nodes)
+    {
+        if (!Cells.AreEstimated)
+        {
+            _first.Prefetch(nodes);
+            Cells.MeasureCellsOf(nodes);
+        }
+    }
 
     /// <summary>Estimates any nodes by their whole codes. The result is valid until the next call.</summary>
     public Estimates Estimate(ReadOnlySpan<int> nodes)
     {
-        Cells.MeasureCellsOf(nodes);
+        Prepare(nodes);
         EstimateRoughly(nodes);
         return Refine(ref nodes, float.PositiveInfinity, margin: 0);
     }
 
-    /// <summary>Estimates nodes whose cells <see cref="Cells"/> has measured, by the first stage alone.</summary>
+    /// <summary>Estimates nodes whose cells <see cref="Cells"/> has distances for, by the first stage alone.</summary>
     public Estimates EstimateRoughly(ReadOnlySpan<int> nodes)
     {
         Count += nodes.Length;
         Rough.Resize(nodes.Length);
         Rough.Products.AsSpan(0, nodes.Length + Estimates.Padding).Clear();
-        _first.Score(nodes, Rough);
+        _first.Score(nodes, Cells.Rough, Cells.RoughError, Rough);
         return Rough;
     }
 
@@ -79,12 +86,14 @@ internal sealed class Estimator
     /// <param name="nodes">The nodes that were last estimated roughly. It becomes those that the result is for.</param>
     /// <param name="radius">A squared distance.</param>
     /// <param name="margin">A number of standard errors of a whole code.</param>
-    public Estimates Refine(ref ReadOnlySpan<int> nodes, float radius, float margin)
-    {
-        return HasTwoStages ? Refine(ref nodes, Rough.Within(radius, ScreenMargin + (margin * Refinement))) : Rough;
-    }
+    public Estimates Refine(ref ReadOnlySpan<int> nodes, float radius, float margin) =>
+        HasTwoStages ? Refine(ref nodes, Screen(radius, margin)) : Rough;
 
-    /// <summary>The same for the nodes at some positions, where codes have two stages.</summary>
+    /// <summary>The positions of those nodes among the rough estimates.</summary>
+    public ReadOnlySpan<int> Screen(float radius, float margin) =>
+        Rough.Within(radius, ScreenMargin + (margin * Refinement));
+
+    /// <summary>Estimates the nodes at some positions by their whole codes, which must have two stages.</summary>
     public Estimates Refine(ref ReadOnlySpan<int> nodes, scoped ReadOnlySpan<int> positions)
     {
         Span<int> passed = _passed.Take(positions.Length);
@@ -98,7 +107,13 @@ internal sealed class Estimator
         }
 
         products.Slice(passed.Length, Estimates.Padding).Clear();
-        _second!.Score(passed, _refined);
+        if (Cells.AreEstimated)
+        {
+            _second!.Prefetch(passed);
+            Cells.MeasureCellsOf(passed);
+        }
+
+        _second!.Score(passed, Cells.Padded, centreError: 0, _refined);
         nodes = passed;
         return _refined;
     }

@@ -31,6 +31,18 @@ internal static unsafe class Sketch
         return shrink;
     }
 
+    /// <summary>Makes a point of a sketch.</summary>
+    public static void Widen(ReadOnlySpan<short> sketch, Span<float> point)
+    {
+        ReadOnlySpan<Vector<short>> source = MemoryMarshal.Cast<short, Vector<short>>(sketch);
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(point);
+        for (int i = 0; i < source.Length; i++)
+        {
+            Vector.Widen(source[i], out Vector<int> low, out Vector<int> high);
+            (target[2 * i], target[(2 * i) + 1]) = (Vector.ConvertToSingle(low), Vector.ConvertToSingle(high));
+        }
+    }
+
     public static int SquaredLength(ReadOnlySpan<short> sketch)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(sketch.Length % Space.Block, 0);

@@ -50,8 +50,12 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
     }
 
     /// <summary>Adds this stage's products to those that the estimates hold, and then makes the estimates.</summary>
+    /// <param name="nodes">The nodes.</param>
+    /// <param name="toCentres">The point's squared distance from each cell, padded to a power of two.</param>
+    /// <param name="centreError">The standard error of those.</param>
+    /// <param name="estimates">Receives the estimates.</param>
     [SkipLocalsInit]
-    public void Score(ReadOnlySpan<int> nodes, Estimates estimates)
+    public void Score(ReadOnlySpan<int> nodes, ReadOnlySpan<float> toCentres, float centreError, Estimates estimates)
     {
         byte** addresses = stackalloc byte*[2 * Batch];
         Prefetch(nodes);
@@ -75,7 +79,7 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
                     AddProducts(_fine!, current, padded, products + first, next, upcoming: 0);
                 }
 
-                Finish(current, padded, products + first, distances + first, errors + first);
+                Finish(current, padded, toCentres, centreError, products + first, distances + first, errors + first);
             }
         }
     }
@@ -131,16 +135,23 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
 
     /// <summary>Applies each code's <see cref="CodeTail"/>.</summary>
     [SkipLocalsInit]
-    private void Finish(byte** codes, int count, float* products, float* distances, float* errors)
+    private void Finish(
+        byte** codes,
+        int count,
+        ReadOnlySpan<float> byCell,
+        float centreError,
+        float* products,
+        float* distances,
+        float* errors)
     {
         ulong* tails = stackalloc ulong[Batch];
         float* toCentres = stackalloc float[Batch];
         nint tailOffset = stage.Layout.LevelBytes;
 
         // A damaged code gives a wrong estimate, which verify finds, but never a read outside the table.
-        fixed (float* squared = cells.Padded)
+        fixed (float* squared = byCell)
         {
-            ulong cellMask = (ulong)cells.Padded.Length - 1;
+            ulong cellMask = (ulong)byCell.Length - 1;
             for (nint i = 0; i < count; i++)
             {
                 ulong tail = tails[i] = *(ulong*)(codes[i] + tailOffset);
@@ -152,6 +163,7 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
         Vector<float> roundingStep = new(cells.RoundingStep), roundingError = new(cells.RoundingError);
         Vector<float> codeVariance = new(CodeTable.ErrorPerStep * CodeTable.ErrorPerStep);
         Vector<float> tableVariance = new(4 * ProductError * ProductError);
+        Vector<float> centreVariance = new(centreError * centreError);
         for (int i = 0; i < count; i += Vector<float>.Count)
         {
             Vector<ulong> low = Vector.Load(tails + i), high = Vector.Load(tails + i + Vector<ulong>.Count);
@@ -160,7 +172,8 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
             Vector<float> toCentre = Vector.Load(toCentres + i);
             (toCentre + offset - ((step + step) * Vector.Load(products + i))).Store(distances + i);
             var errorPerStep = Vector.SquareRoot(Vector.MultiplyAddEstimate(toCentre, codeVariance, tableVariance));
-            Vector.MultiplyAddEstimate(step + roundingStep, errorPerStep, roundingError).Store(errors + i);
+            var error = Vector.MultiplyAddEstimate(step + roundingStep, errorPerStep, roundingError);
+            (centreError == 0 ? error : Vector.SquareRoot((error * error) + centreVariance)).Store(errors + i);
         }
     }
 }

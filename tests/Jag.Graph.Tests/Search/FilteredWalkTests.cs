@@ -23,12 +23,18 @@ public sealed class FilteredWalkTests
         Assert.All(auto, stats => Assert.Equal(SearchPlan.Graph, stats.Plan));
         Assert.InRange(auto.Sum(s => s.EstimatedDistances), 1, scan.Sum(s => s.EstimatedDistances) / 2);
         Assert.InRange(test.Recalls(queries, 10, "a < 9", row => row / Families % 10 < 9, [new()])[0], 0.95, 1);
+
+        // The neighbours of a blend lie in several families, between which a walk alone does not find its way.
+        float[][] blends = [.. Members(180, seed: 3).Chunk(3).Select(Mean)];
+        Assert.InRange(test.Recalls(blends, 10, "a < 9", row => row / Families % 10 < 9, [new()])[0], 0.95, 1);
     }
+
+    private static float[] Mean(float[][] some) => [.. some[0].Select((_, i) => some.Average(row => row[i]))];
 
     private static float[][] Members(int count, int seed)
     {
         float[][] heads = Normal(Families, Dimensions, seed: 0);
-        return [.. Normal(
-            count, Dimensions, seed).Select((v, i) => v.Zip(heads[i % Families], (n, h) => n + h).ToArray())];
+        float[][] noise = Normal(count, Dimensions, seed);
+        return [.. noise.Select((v, i) => v.Zip(heads[i % Families], (n, h) => n + h).ToArray())];
     }
 }

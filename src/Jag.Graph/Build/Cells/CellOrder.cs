@@ -29,8 +29,7 @@ internal static class CellOrder
             Array.Clear(gap);
             for (int i = 0; i < cells.Length; i++)
             {
-                TensorPrimitives.ConvertChecked<short, float>(
-                    centres.AsSpan(cells[i] * gap.Length, gap.Length), centre);
+                Sketch.Widen(centres.AsSpan(cells[i] * gap.Length, gap.Length), centre);
                 TensorPrimitives.MultiplyAdd(centre, i < half ? -1f / half : 1f / (cells.Length - half), gap, gap);
             }
 

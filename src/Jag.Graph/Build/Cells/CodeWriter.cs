@@ -12,6 +12,9 @@ internal sealed class CodeWriter(IndexFileWriter writer, CodeChoice choice, Buil
     /// <summary>Smaller centres stay in the processor's cache, and are ranked as quickly without codes.</summary>
     private const int LeastCodedCentreBytes = 1 << 20;
 
+    /// <summary>With two stages the codes of centres pay sooner, as most centres then need never be read.</summary>
+    private const int LeastTwoStageCentreBytes = 1 << 18;
+
     /// <summary>Cells that follow one another lie close together, and this many share a centre of centres.</summary>
     private const int CellsPerGroup = 64;
 
@@ -26,7 +29,8 @@ internal sealed class CodeWriter(IndexFileWriter writer, CodeChoice choice, Buil
             Write(CodeTable.SecondSectionName, choice.Bits, second, nodes.Starts, nodes.Centres, pointOf);
         }
 
-        if (nodes.Centres.Length * sizeof(short) >= LeastCodedCentreBytes)
+        int leastBytes = choice.Second is null ? LeastCodedCentreBytes : LeastTwoStageCentreBytes;
+        if (nodes.Centres.Length * sizeof(short) >= leastBytes)
         {
             WriteCentreCodes(nodes.Centres);
         }
@@ -52,8 +56,7 @@ internal sealed class CodeWriter(IndexFileWriter writer, CodeChoice choice, Buil
 
         WriteFirstStage(CodeTable.CentrePrefix, starts, means, CentreOf);
 
-        void CentreOf(int cell, Span<float> point) =>
-            TensorPrimitives.ConvertChecked<short, float>(centres.AsSpan(cell * length, length), point);
+        void CentreOf(int cell, Span<float> point) => Sketch.Widen(centres.AsSpan(cell * length, length), point);
     }
 
     private void WriteFirstStage(string prefix, int[] starts, short[] centres, PointWriter pointOf)

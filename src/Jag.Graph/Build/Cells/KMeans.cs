@@ -79,11 +79,11 @@ internal sealed class KMeans
             var finder = new CellFinder(_centres, _length, run);
             bool climbs =
                 round % RoundsPerCheck != 0 || finder.ClimbsWell(Sketches(_assigned.Length - trialRows, trialRows));
-            run.ForEach(
-                workers, (_assigned.Length + CellFinder.BlockRows - 1) / CellFinder.BlockRows, (scratch, block) =>
+            int blocks = (_assigned.Length + CellFinder.BlockRows - 1) / CellFinder.BlockRows;
+            run.ForEach(workers, blocks, (scratch, block) =>
             {
-                int first =
-                    block * CellFinder.BlockRows, rows = Math.Min(CellFinder.BlockRows, _assigned.Length - first);
+                int first = block * CellFinder.BlockRows;
+                int rows = Math.Min(CellFinder.BlockRows, _assigned.Length - first);
                 finder.Find(Sketches(first, rows), _assigned.AsSpan(first, rows), climbs, scratch);
             });
             MoveCentres(sums);
@@ -107,7 +107,7 @@ internal sealed class KMeans
         for (int i = 0; i < _assigned.Length; i++)
         {
             Span<float> sum = sums.AsSpan(_assigned[i].Cell * _length, _length);
-            TensorPrimitives.ConvertChecked<short, float>(Sketches(i, 1), _point);
+            Sketch.Widen(Sketches(i, 1), _point);
             TensorPrimitives.Add(sum, _point, sum);
             _sizes[_assigned[i].Cell]++;
         }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Jag.Columns;
 using Jag.Graph;
@@ -99,7 +98,7 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
         }
 
         _shortlistOf = cell;
-        TensorPrimitives.ConvertChecked(_cells.Centre(cell), _point.AsSpan());
+        Sketch.Widen(_cells.Centre(cell), _point);
         _estimator.Cells.Set(_point);
         _estimator.Cells.MeasureAll();
         _estimator.Cells.Squared.CopyTo(_cellOrder.Reset(_cells.Count));

@@ -35,8 +35,7 @@ internal static class Calibrator
             return index.Count >= MinRowsForWalks && index.Header.HasGraph
                 ? new Calibration(
                     calibration.Budgets,
-                    new WalkCalibrator(index, calibration, scans.RefusedReach, probes, workers, run)
-                        .Run(scans.WideQuestions))
+                    new WalkCalibrator(index, calibration, probes, workers, run).Run(scans.WideQuestions))
                 : calibration;
         }
         finally

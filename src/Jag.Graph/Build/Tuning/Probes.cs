@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Jag.Filters.Binding;
 using Jag.Primitives;
+using Jag.Search;
 using Jag.Segments;
 using Jag.Vectors;
 
@@ -12,8 +13,11 @@ internal enum ProbeKind
     /// <summary>A row, which may not find itself.</summary>
     Row,
 
-    /// <summary>The mean of several rows: a query between the clusters.</summary>
+    /// <summary>The mean of two to four rows, which looks much like an ordinary query and is harder.</summary>
     Blend,
+
+    /// <summary>The mean of many rows: a query between all the clusters.</summary>
+    WideBlend,
 
     /// <summary>
     /// A row whose nearest rows are filtered out, as on a later page, or where rows have near copies.
@@ -27,11 +31,8 @@ internal enum ProbeKind
 /// <summary>A query made from the index's own rows, with the nodes and cells that it may not find.</summary>
 internal sealed record Probe(ProbeKind Kind, float[] Query, int LargestK)
 {
-    /// <summary>
-    /// The share of what a recall may lose that each kind is allowed. The rest is left for chance, and for real
-    /// queries, which are seldom quite as easy.
-    /// </summary>
-    public const double Allowance = 0.6;
+    /// <summary>Whether it is asked only under narrower filters, where answers are cheap, to lessen chance.</summary>
+    public bool IsSpare { get; init; }
 
     public int[] BarredNodes { get; init; } = [];
 
@@ -45,6 +46,11 @@ internal sealed record Probe(ProbeKind Kind, float[] Query, int LargestK)
 internal static class Probes
 {
     private const int Rows = 384;
+
+    /// <summary>A large index has more rows for probes, as their cost is small beside the build's.</summary>
+    private const int NodesPerRow = 800;
+
+    private const int MostRows = 1280;
     private const int OfEachOtherKind = 128;
     private const int MostBlended = 32;
     private const int NearestBarred = 100;
@@ -55,42 +61,45 @@ internal static class Probes
     public static Probe[] Draw(Segment index, Rehearsal[] workers, BuildRun run)
     {
         var random = new SplitMix((uint)run.Options.Seed + 2UL);
-        int[] nodes = random.Sample(index.Count, Rows);
+        int[] nodes = random.Sample(index.Count, Math.Clamp(index.Count / NodesPerRow, Rows, MostRows));
         random.Shuffle(nodes);
         Probe[] rows =
         [
-            .. nodes.Select((node, i) =>
-                new Probe(ProbeKind.Row, VectorOf(node), LargestK(i, Rows)) { BarredNodes = [node] }),
+            .. nodes.Select((node, i) => new Probe(ProbeKind.Row, VectorOf(node), LargestK(i, Rows))
+            {
+                BarredNodes = [node],
+                IsSpare = i >= Rows,
+            }),
         ];
 
-        var others = new Probe[3 * OfEachOtherKind];
-        for (int i = 0; i < OfEachOtherKind; i++)
-        {
-            // Half are blends of up to four rows, which look most like ordinary queries and so are hardest to notice.
-            double step = (double)random.Next(OfEachOtherKind) / OfEachOtherKind;
-            int blended = (int)Math.Round(2 * Math.Pow(MostBlended / 2, step * step));
-            others[3 * i] =
-                new Probe(ProbeKind.Blend, Mean(random.Sample(index.Count, blended)), LargestK(i, OfEachOtherKind));
-        }
+        Probe[] blends =
+        [
+            .. Blends(ProbeKind.Blend, 2, 4, Rows / 2),
+            .. Blends(ProbeKind.WideBlend, 5, MostBlended, OfEachOtherKind / 2),
+        ];
 
+        var barred = new Probe[2 * OfEachOtherKind];
         run.ForEach(workers, OfEachOtherKind, (worker, i) =>
         {
             float[] query = rows[^(i + 1)].Query;
             int k = LargestK(i, OfEachOtherKind);
-            others[(3 * i) + 1] = new Probe(ProbeKind.BeyondNearest, query, k)
+            Neighbour[] nearest = worker.Nearest(query, NearestBarred, index.Bind(null, run.Cancellation));
+            barred[2 * i] = new Probe(ProbeKind.BeyondNearest, query, k)
             {
-                BarredNodes = [.. worker.Nearest(
-                    query, NearestBarred, index.Bind(null, run.Cancellation)).Select(hit => hit.Node)],
+                BarredNodes = Array.ConvertAll(nearest, hit => hit.Node),
             };
-            others[(3 * i) + 2] = new Probe(ProbeKind.BeyondCluster, query, k)
+            barred[(2 * i) + 1] = new Probe(ProbeKind.BeyondCluster, query, k)
             {
-                BarredCells = [.. worker.CellsInOrder(
-                    query).Take(1 + (index.Codes.Cells.Count / CellsPerBarred)).Select(cell => cell.Position)],
+                BarredCells = worker.FirstCells(query, 1 + (index.Codes.Cells.Count / CellsPerBarred)),
             };
         });
 
         // Rows can cancel out, and no search takes a zero vector under cosine.
-        return [.. rows, .. others.Where(probe => TensorPrimitives.SumOfSquares<float>(probe.Query) > 1e-30f)];
+        return [.. rows, .. blends.Where(blend => TensorPrimitives.Norm<float>(blend.Query) > 1e-15f), .. barred];
+
+        IEnumerable<Probe> Blends(ProbeKind kind, int least, int most, int count) => Enumerable.Range(0, count)
+            .Select(i => new Probe(
+                kind, Mean(random.Sample(index.Count, least + random.Next(most - least + 1))), LargestK(i, count)));
 
         float[] VectorOf(int node) => index.Space.Format.Decode(index.Pages.Read(node).Vector);
 
@@ -111,9 +120,8 @@ internal static class Probes
     /// </summary>
     public static BoundFilter RandomFilter(Segment index, double share)
     {
-        IEnumerable<int> failing =
-            Enumerable.Range(
-                0, share < 1 ? index.Count : 0).Where(node => SplitMix.Hash(0, node) >= share * ulong.MaxValue);
+        IEnumerable<int> failing = Enumerable.Range(0, share < 1 ? index.Count : 0)
+            .Where(node => SplitMix.Hash(0, node) >= share * ulong.MaxValue);
 
         // A search finds the strays without its budget.
         return index.Bind(null, CancellationToken.None).Without(DeadNodes.None.With(failing.Concat(index.StrayNodes)));

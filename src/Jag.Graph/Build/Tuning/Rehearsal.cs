@@ -13,29 +13,40 @@ namespace Jag.Build.Tuning;
 /// <param name="Probe">The probe.</param>
 /// <param name="Filter">The filter, before the probe narrows it.</param>
 /// <param name="Truth">The k nearest rows.</param>
-/// <param name="SureFrom">
-/// For each of them, the first of <see cref="Calibration.Recalls"/> at which a search would come to its cell with no
-/// budget at all, on its own evidence.
-/// </param>
-internal sealed record Question(Probe Probe, BoundFilter Filter, Neighbour[] Truth, int[] SureFrom);
+internal sealed record Question(Probe Probe, BoundFilter Filter, Neighbour[] Truth);
+
+/// <summary>What a scan must spend on a question.</summary>
+/// <param name="Question">The question.</param>
+/// <param name="Steps">For each true neighbour, the first step of the reach that comes to its cell.</param>
+/// <param name="Margins">For each true neighbour, the least margin that reads it.</param>
+/// <param name="Rows">For each step of the reach, the rows in the cells that it visits.</param>
+internal sealed record ScanOutcome(Question Question, int[] Steps, float[] Margins, int[] Rows);
 
 /// <summary>What one walk found, and what that took.</summary>
-/// <param name="Missed">The <see cref="Question.SureFrom"/> of each true neighbour that it missed.</param>
+/// <param name="Missed">The true neighbours that it missed.</param>
+/// <param name="Clearance">Its <see cref="CellScan.Clearance"/> at the end.</param>
 /// <param name="SeedRows">The rows in the cells of its seeds.</param>
 /// <param name="Visits">The nodes whose edges it followed.</param>
 /// <param name="Scored">The neighbours that it scored.</param>
 /// <param name="PassingShare">The share of the neighbours that passed the filter.</param>
-internal sealed record WalkOutcome(int[] Missed, long SeedRows, long Visits, long Scored, double PassingShare);
+internal sealed record WalkOutcome(
+    int Missed, float Clearance, long SeedRows, long Visits, long Scored, double PassingShare);
 
 /// <summary>Runs the parts of a search for the calibration. One for each thread.</summary>
 internal sealed class Rehearsal : IDisposable
 {
+    /// <summary>A scan is tried with this many reaches. The last is enough for any cell.</summary>
+    public const int ReachSteps = 200;
+
+    /// <summary>A step of the reach adds some 5% to the work.</summary>
+    private const float ReachStep = 0.2f;
+
     private readonly Workspace _work;
     private readonly ScanPlan _scan;
     private readonly WalkPlan _walk;
     private readonly CancellationToken _cancellation;
     private readonly KeyOrder _order = new();
-    private readonly int[] _sureFromOfCell;
+    private readonly float[] _nextKeys = new float[ReachSteps];
 
     public Rehearsal(Segment index, CancellationToken cancellation)
     {
@@ -43,10 +54,11 @@ internal sealed class Rehearsal : IDisposable
         _scan = new ScanPlan(_work);
         _walk = new WalkPlan(_work, _scan);
         _cancellation = cancellation;
-        _sureFromOfCell = new int[Cells.Count];
     }
 
     private CellTable Cells => _work.Segment.Codes.Cells;
+
+    public static float ReachAt(int step) => step < ReachSteps - 1 ? step * ReachStep : Budget.Generous.Reach;
 
     /// <summary>
     /// The true nearest matches: it scores every match, and reads with a margin that next to no code exceeds.
@@ -57,44 +69,48 @@ internal sealed class Rehearsal : IDisposable
         return Found();
     }
 
-    /// <summary>Every cell with its key, in the order of a scan.</summary>
-    public Keyed[] CellsInOrder(float[] query)
+    /// <summary>The first few cells in the order of a scan.</summary>
+    public int[] FirstCells(float[] query, int count)
     {
         _work.Place(query);
         _work.Estimator.Cells.MeasureAll();
         Span<float> keys = _order.Reset(Cells.Count);
         for (int cell = 0; cell < keys.Length; cell++)
         {
-            keys[cell] = ScanRule.Key(_work.Estimator.Cells.Squared[cell], Cells.Spreads[cell]);
+            keys[cell] = KeyOf(cell);
         }
 
-        return _order.Take(keys.Length).ToArray();
+        return [.. _order.Take(count).ToArray().Take(count).Select(cell => cell.Position)];
     }
 
-    /// <summary>Answers a probe for each of some ks, ascending; null for one that fewer rows than that match.</summary>
-    public Question?[] Ask(Probe probe, BoundFilter filter, int[] ks)
-    {
-        BoundFilter narrowed = probe.Narrow(filter, Cells);
-        Neighbour[] nearest = Nearest(probe.Query, ks[^1], narrowed);
-        return Array.ConvertAll(ks, k => nearest.Length < k
-            ? null
-            : new Question(probe, filter, nearest[..k], SureFrom(probe, narrowed, nearest[..k])));
-    }
+    /// <summary>Null if fewer than k rows match.</summary>
+    public Question? Ask(Probe probe, BoundFilter filter, int k) =>
+        Nearest(probe.Query, k, probe.Narrow(filter, Cells)) is var truth && truth.Length == k
+            ? new Question(probe, filter, truth)
+            : null;
 
-    /// <summary>
-    /// The k-th distance as codes estimate it, and for each true neighbour the least margin that reads it.
-    /// </summary>
-    public (float Radius, float[] Margins) Margins(Question question)
+    /// <summary>Answers a probe by one scan whose reach grows step by step. Null if fewer than k rows match.</summary>
+    public ScanOutcome? Scan(Probe probe, BoundFilter filter, int k)
     {
-        _work.Place(question.Probe.Query);
-        float radius = _work.Candidates.Scale.ToSpace(question.Truth[^1].Distance);
-        Estimator estimator = _work.Estimator;
-        Estimates whole =
-            estimator.Estimate(Array.ConvertAll(question.Truth, hit => hit.Node)), rough = estimator.Rough;
-        return (radius, [.. Enumerable.Range(0, whole.Count).Select(i => Math.Max(
-            Excess(whole, i), (Excess(rough, i) - Estimator.ScreenMargin) / estimator.Refinement))]);
+        SearchTask task = Begin(probe.Query, k, probe.Narrow(filter, Cells), Budget.Generous);
+        int[] rows = new int[ReachSteps];
+        _scan.FillBeam(task, Budget.Generous with { Reach = ReachAt(0) });
+        for (int step = 0; step < ReachSteps; step++)
+        {
+            _work.Cells.Run(atLeast: 0, ReachAt(step));
+            (_nextKeys[step], rows[step]) = (_work.Cells.NextKey, (int)_work.Cells.VisitedRows);
+        }
 
-        float Excess(Estimates estimates, int i) => (estimates.Distances[i] - radius) / estimates.Errors[i];
+        _scan.Finish(task);
+        Neighbour[] truth = Found();
+        var question = new Question(probe, filter, truth);
+        return truth.Length < k ? null : new ScanOutcome(question, [.. truth.Select(StepOf)], Margins(truth), rows);
+
+        int StepOf(Neighbour hit)
+        {
+            float key = KeyOf(Cells.CellOf(hit.Node));
+            return Array.FindIndex(_nextKeys, next => next > key) is >= 0 and var step ? step : ReachSteps - 1;
+        }
     }
 
     public WalkOutcome Walk(Question question, in Budget budget, in WalkBudget walk)
@@ -103,13 +119,10 @@ internal sealed class Rehearsal : IDisposable
         _walk.Run(
             Begin(question.Probe.Query, truth.Length, question.Probe.Narrow(question.Filter, Cells), budget), walk);
 
-        // Any row at the same distance is as good, so of the rows that are absent only the surest count as missed.
-        Neighbour[] found = Found();
-        int missed = truth.Length - found.Count(hit => hit.Distance <= truth[^1].Distance);
-        IEnumerable<int> absent = missed == 0 ? [] : question.SureFrom.Where((_, i) => !found.Contains(truth[i]));
-        bool scansOn = !_walk.HasFoundTheExpected();
+        // Any row at the same distance is as good.
         return new WalkOutcome(
-            [.. absent.Order().Take(missed).Select(sureFrom => scansOn ? sureFrom : Calibration.Recalls.Length)],
+            truth.Length - Found().Count(hit => hit.Distance <= truth[^1].Distance),
+            _work.Cells.Clearance(),
             _work.Cells.VisitedRows,
             _work.Walk.Expanded,
             _work.Estimator.Count - _work.Cells.Offered,
@@ -117,6 +130,8 @@ internal sealed class Rehearsal : IDisposable
     }
 
     public void Dispose() => _work.Dispose();
+
+    private float KeyOf(int cell) => ScanRule.Key(_work.Estimator.Cells.Rough[cell], Cells.Spreads[cell]);
 
     private SearchTask Begin(float[] query, int k, BoundFilter filter, in Budget budget)
     {
@@ -134,32 +149,14 @@ internal sealed class Rehearsal : IDisposable
         return found;
     }
 
-    /// <summary>
-    /// Scans on evidence alone, for one recall after another. The true radius is the least that it can have.
-    /// </summary>
-    private int[] SureFrom(Probe probe, BoundFilter filter, Neighbour[] truth)
+    private float[] Margins(Neighbour[] truth)
     {
-        int never = Calibration.Recalls.Length, k = truth.Length, noted = 0;
-        if (probe.Kind == ProbeKind.Row)
-        {
-            // Real queries can show less evidence than rows do, so for rows a budget must suffice by itself.
-            return [.. Enumerable.Repeat(never, k)];
-        }
+        float radius = _work.Candidates.Scale.ToSpace(truth[^1].Distance);
+        Estimator estimator = _work.Estimator;
+        Estimates whole = estimator.Estimate(Array.ConvertAll(truth, hit => hit.Node)), rough = estimator.Rough;
+        return [.. Enumerable.Range(0, whole.Count).Select(i => Math.Max(
+            Excess(whole, i), (Excess(rough, i) - Estimator.ScreenMargin) / estimator.Refinement))];
 
-        int[] cells = Array.ConvertAll(truth, hit => Cells.CellOf(hit.Node));
-        Array.ForEach(cells, cell => _sureFromOfCell[cell] = never);
-        Begin(probe.Query, k, filter, default);
-        _work.Beam.Reset(k, margin: 0, _work.Candidates.Scale.ToSpace(truth[^1].Distance));
-        _work.Cells.Run((long)Tuned.MatchesPerHit * k, reach: null);
-        for (int r = 0; r < never && Array.Exists(cells, cell => _sureFromOfCell[cell] == never); r++)
-        {
-            _work.Cells.RunUntilLeaving(Tuned.MissesLeft(k, Calibration.Recalls[r]));
-            for (; noted < _work.Ranking.TakenCount; noted++)
-            {
-                _sureFromOfCell[_work.Ranking.Taken[noted].Cell] = r;
-            }
-        }
-
-        return Array.ConvertAll(cells, cell => _sureFromOfCell[cell]);
+        float Excess(Estimates estimates, int i) => (estimates.Distances[i] - radius) / estimates.Errors[i];
     }
 }

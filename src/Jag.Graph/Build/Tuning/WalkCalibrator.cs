@@ -13,26 +13,30 @@ namespace Jag.Build.Tuning;
 /// cheaper.
 /// </summary>
 internal sealed class WalkCalibrator(
-    Segment index, Calibration scans, float refusedReach, Probe[] probes, Rehearsal[] workers, BuildRun run)
+    Segment index, Calibration scans, Probe[] probes, Rehearsal[] workers, BuildRun run)
 {
-    /// <summary>A walk is dropped once it costs this many times the scan that reaches the same recall.</summary>
-    private const double Hopeless = 1.5;
+    /// <summary>The recall at which a walk must beat the scan.</summary>
+    private const float UsualRecall = 0.95f;
 
-    /// <summary>Narrower filters are tried only while a walk wins at this recall or a higher one.</summary>
-    private const double UsefulRecall = 0.94;
+    /// <summary>Beyond this recall the probes are too few to promise anything.</summary>
+    private const float HighestRecall = 0.99f;
 
-    /// <summary>No slack is tried beyond the first that reaches this recall.</summary>
-    private const double HighestRecall = 0.99;
+    /// <summary>No walk is tried if even the shortest would cost this share of the scan.</summary>
+    private const double Hopeless = 0.75;
 
-    /// <summary>
-    /// So many misses are added to those counted, so that a handful too few by chance promises nothing.
-    /// </summary>
-    private const int MissesInDoubt = 3;
+    /// <summary>A walk is kept, and narrower filters tried, if it costs less than this share of the scan.</summary>
+    private const double Promising = 0.7;
 
-    /// <summary>
-    /// A blend's misses are counted before evidence has done all it can, so this still gives the recall.
-    /// </summary>
-    private const double MostLeniency = 2.75;
+    /// <summary>The seeds are this share of the matches that the scan would score, within bounds.</summary>
+    private const double SeedShare = 1.0 / 8;
+
+    private const int LeastSeedsPerHit = 25;
+    private const int MostSeedsPerHit = 300;
+
+    /// <summary>The visits with the least slack, and the most by which a further step multiplies them.</summary>
+    private const float FirstVisitsPerHit = 2;
+
+    private const float MostGrowth = 3;
 
     private const int SampledRows = 1024;
 
@@ -43,15 +47,9 @@ internal sealed class WalkCalibrator(
 
     private static readonly double[] RandomShares = [1, 1.0 / 4, 1.0 / 8, 1.0 / 16];
     private static readonly double[] FieldShares = [1.0 / 4, 1.0 / 10, 1.0 / 18, 1.0 / 48, 1.0 / 128];
-    private static readonly float[] Slacks = [1, 2.5f, 4, 6, 9];
-
-    /// <summary>Added to the reach that would alone find half of the true neighbours.</summary>
-    private static readonly float[] SeedSteps = [-4.5f, -1.5f];
+    private static readonly float[] Slacks = [1.5f, 2.5f, 3.25f, 4, 5.5f, 7.5f];
 
     private readonly List<WalkBudget> _walks = [];
-
-    // Where the scan found blends too costly to leave them room, a walk is not held to more.
-    private readonly double _leniency = Math.Min(Math.Pow(4, refusedReach), MostLeniency);
 
     /// <param name="known">Questions under random filters that have been answered already.</param>
     public WalkTable Run(Dictionary<(double Selectivity, int K), Question[]> known)
@@ -81,39 +79,18 @@ internal sealed class WalkCalibrator(
         static Func<BoundFilter?> Always(BoundFilter filter) => () => filter;
     }
 
-    /// <summary>
-    /// The highest recall for which, as for every lower one, no kind of probe misses more than it may.
-    /// </summary>
-    private float Promised(Question[] questions, WalkOutcome[] outcomes, double leastPassing)
-    {
-        // A walk that meets too few matches completes the scan, and what it missed itself no longer counts.
-        var kinds = questions
-            .Zip(outcomes.Select(
-                outcome => outcome.PassingShare < leastPassing ? outcome with { Missed = [] } : outcome))
-            .GroupBy(pair => pair.First.Probe.Kind)
-            .ToArray();
-        double promised = 0;
-        for (int r = 0; r < Calibration.Recalls.Length && (r == 0 || promised >= Calibration.Recalls[r]); r++)
-        {
-            // What the walk missed, the search's own evidence may yet find.
-            double recall = 1 - kinds.Max(kind =>
-                (kind.Sum(pair => pair.Second.Missed.Count(sureFrom => sureFrom > r)) + MissesInDoubt)
-                / (kind.Sum(
-                    pair => pair.First.Truth.Length) * ScanCalibrator.UnscoredShare
-                        * Probe.Allowance * (kind.Key == ProbeKind.Blend ? _leniency : 1)));
-            promised = Math.Max(promised, recall);
-        }
-
-        return (float)promised;
-    }
-
     private void Descend(int field, double[] shares, int k, Func<double, Question[]> questionsFor)
     {
         foreach (double share in shares)
         {
-            // No walk of any use visits fewer than two nodes for each hit, or scores under half of their matches.
-            var least = new WalkBudget(field, (float)share, k, 0) { Visits = 2 * k, ScoredShare = (float)share / 2 };
-            if (CostRatio(least with { Recall = (float)UsefulRecall }) > Hopeless / 2)
+            // No walk of any use is shorter than this, and it meets matches at least as often as their share says.
+            var least = new WalkBudget(field, (float)share, k)
+            {
+                Visits = FirstVisitsPerHit * k / MathF.Sqrt((float)share),
+                ScoredShare = (float)share / 2,
+                SeedShare = (float)SeedShare * scans.Find(share, k, UsualRecall).CellShare,
+            };
+            if (CostRatio(least with { Recall = UsualRecall }) > Hopeless)
             {
                 return;
             }
@@ -127,62 +104,62 @@ internal sealed class WalkCalibrator(
         }
     }
 
-    /// <summary>Adds the curves of one kind of filter, and returns whether a walk beat the scan on any.</summary>
+    /// <summary>Adds the curve of one kind of filter, and returns whether a walk clearly beat the scan.</summary>
     private bool Measure(int field, int k, Question[] questions)
     {
-        float selectivity =
-            (float)questions.Select(
-                question => question.Filter.EstimatedMatches).Order().ElementAt(questions.Length / 2) / index.Count;
+        long[] matches = [.. questions.Select(question => question.Filter.EstimatedMatches).Order()];
+        float selectivity = (float)matches[matches.Length / 2] / index.Count;
         if (_walks is [.., var last] && (last.Field, last.K, last.Selectivity) == (field, k, selectivity))
         {
             // The field's values gave the same filters as for the last share.
             return true;
         }
 
-        float half = scans.Find(selectivity, k, Calibration.Recalls[0]).Reach;
-        double best = double.PositiveInfinity;
-        foreach (float step in SeedSteps)
-        {
-            foreach (float slack in Slacks)
-            {
-                WalkBudget walk =
-                    Rehearse(new WalkBudget(field, selectivity, k, half + step) { Slack = slack }, questions);
-                _walks.Add(walk);
-                best = walk.Recall >= UsefulRecall ? Math.Min(best, CostRatio(walk)) : best;
+        double scored = scans.Find(selectivity, k, UsualRecall).CellShare * selectivity * index.Count;
+        int seeds = (int)Math.Clamp(SeedShare * scored, LeastSeedsPerHit * k, MostSeedsPerHit * k);
+        WalkBudget[] curve = Curve(new WalkBudget(field, selectivity, k) { Seeds = seeds }, questions);
+        bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < Promising);
 
-                // Each further step costs more, and can at best reach the highest recall.
-                double nextRecall = Math.Clamp(1 - ((1 - walk.Recall) / 3), UsefulRecall, HighestRecall);
-                if (walk.Recall >= HighestRecall || CostRatio(walk with { Recall = (float)nextRecall }) > Hopeless)
-                {
-                    break;
-                }
+        // The walk without a filter is kept whatever it costs, for those who ask for the graph.
+        _walks.AddRange(wins || _walks.All(walk => walk.K != k) ? curve : []);
+        return wins;
+    }
+
+    /// <summary>
+    /// The cheapest setting for each recall. More slack makes every walk longer, and lets more of them be trusted.
+    /// </summary>
+    private WalkBudget[] Curve(WalkBudget walk, Question[] questions)
+    {
+        float[] recalls = [.. Calibration.Recalls.ToArray().Select(r => (float)r).Where(r => r <= HighestRecall)];
+        Budget budget = scans.Find(walk.Selectivity, walk.K, HighestRecall);
+        var best = new WalkBudget[recalls.Length];
+        double[] costs = [.. recalls.Select(_ => double.PositiveInfinity)];
+        float visits = FirstVisitsPerHit * walk.K;
+        foreach (float slack in Slacks)
+        {
+            // The visits expected here only set the limit at which a walk gives up.
+            WalkBudget tried = walk with { Slack = slack, Visits = MostGrowth * visits };
+            var outcomes = new (ProbeKind, WalkOutcome)[questions.Length];
+            run.ForEach(workers, questions.Length, (worker, i) =>
+                outcomes[i] = (questions[i].Probe.Kind, worker.Walk(questions[i], budget, tried)));
+            var trial = new WalkTrial(tried, outcomes, index.Count, index.Header.Degree);
+            for (int r = 0; r < recalls.Length; r++)
+            {
+                WalkBudget setting = trial.SettingFor(recalls[r]);
+                double cost = CostRatio(setting);
+                (best[r], costs[r]) = cost < costs[r] ? (setting, cost) : (best[r], costs[r]);
+            }
+
+            // The next slack takes half as many visits again, which is in vain if they alone cost more than the best.
+            WalkBudget next = trial.SettingFor(HighestRecall) with { ScannedShare = 0 };
+            visits = next.Visits;
+            if (CostRatio(next with { Visits = 1.5f * visits }) > Math.Min(1, costs[^1]))
+            {
+                break;
             }
         }
 
-        return best < 1;
-    }
-
-    private WalkBudget Rehearse(WalkBudget walk, Question[] questions)
-    {
-        Budget budget = scans.Find(walk.Selectivity, walk.K, HighestRecall);
-        var outcomes = new WalkOutcome[questions.Length];
-        run.ForEach(workers, questions.Length, (worker, i) => outcomes[i] = worker.Walk(questions[i], budget, walk));
-
-        // The planner's costs are those of ordinary queries.
-        WalkOutcome[] usual =
-            [.. outcomes.Where((_, i) => questions[i].Probe.Kind == ProbeKind.Row).DefaultIfEmpty(outcomes[0])];
-        double visits = Math.Max(1, usual.Average(outcome => outcome.Visits));
-        double leastPassing =
-            WalkBudget.ThinnestWalkable * usual.Select(
-                outcome => outcome.PassingShare).Order().ElementAt(usual.Length / 32);
-        return walk with
-        {
-            Recall = Promised(questions, outcomes, leastPassing),
-            LeastPassing = (float)leastPassing,
-            SeedShare = (float)(usual.Average(outcome => outcome.SeedRows) / index.Count),
-            Visits = (float)visits,
-            ScoredShare = (float)(usual.Average(outcome => outcome.Scored) / visits / index.Header.Degree),
-        };
+        return best;
     }
 
     /// <summary>A walk's cost over that of the scan that reaches its recall, with the pages in memory.</summary>
@@ -204,8 +181,8 @@ internal sealed class WalkCalibrator(
     /// </summary>
     private Question[] Ask(int k, Func<BoundFilter?> nextFilter)
     {
-        Probe[] asked =
-            [.. probes.Where(probe => probe.LargestK >= k && probe.Kind is ProbeKind.Row or ProbeKind.Blend)];
+        Probe[] asked = Array.FindAll(probes, probe =>
+            probe.LargestK >= k && probe is { Kind: ProbeKind.Row or ProbeKind.Blend, IsSpare: false });
         BoundFilter?[] filters = Array.ConvertAll(asked, _ => nextFilter());
         if (filters.Count(filter => filter is null) > filters.Length / 4)
         {
@@ -214,7 +191,7 @@ internal sealed class WalkCalibrator(
 
         var questions = new Question?[asked.Length];
         run.ForEach(workers, asked.Length, (worker, i) =>
-            questions[i] = filters[i] is { } filter ? worker.Ask(asked[i], filter, [k])[0] : null);
+            questions[i] = filters[i] is { } filter ? worker.Ask(asked[i], filter, k) : null);
         return [.. questions.OfType<Question>()];
     }
 

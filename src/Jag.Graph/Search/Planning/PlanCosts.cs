@@ -36,6 +36,12 @@ internal static class PlanCosts
 
     private const double EdgeTest = 3;
 
+    /// <summary>
+    /// The queries that a walk hands over to the scan are the costly ones: their share of the scanning is their share
+    /// of the queries to this power.
+    /// </summary>
+    private const double HardQueries = 0.6;
+
     /// <summary>Evaluating a filter on whole cells.</summary>
     public static double Matching(double costPerRow, double rows, double cells) => (rows * costPerRow) + (cells * Cell);
 
@@ -54,6 +60,7 @@ internal static class PlanCosts
         double edges = walk.Visits * facts.Degree, reads = Reads(facts, budget);
         double scored = edges * Math.Min(1, walk.ScoredShare * Math.Max(1, facts.Selectivity / walk.Selectivity));
         return Scanning(facts, walk.SeedShare)
+            + (Math.Pow(walk.ScannedShare, HardQueries) * Scanning(facts, budget.CellShare))
             + (Math.Max(walk.Visits, reads) * Page(facts))
             + (edges * (Edge + (facts.Matches < facts.Rows ? EdgeTest : 0)))
             + (scored * (Scoring(facts) + JumpedTo))

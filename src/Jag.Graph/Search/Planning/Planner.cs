@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Jag.Segments;
 
 namespace Jag.Search.Planning;
@@ -16,7 +15,6 @@ internal readonly record struct QueryPlan(SearchPlan Plan, string Reason, Budget
 internal static class Planner
 {
     private const string Asked = "it was asked for";
-    private const int MostWalks = 16;
 
     /// <summary>
     /// Whether the postings are the cheaper way to the matches. Once listed, their number is no estimate.
@@ -59,16 +57,17 @@ internal static class Planner
         return new QueryPlan(plan, reason, budget) { Walk = walk, Costs = (scanCost, walkCost) };
     }
 
-    [SkipLocalsInit]
+    /// <summary>The better of the walk for random filters and that for the filter's own field.</summary>
     private static (WalkBudget Walk, double Cost) CheapestWalk(in PlanFacts facts, in Budget scan)
     {
-        (WalkBudget Walk, double Cost) best = (WalkBudget.After(scan), double.PositiveInfinity);
-        Span<WalkBudget> room = stackalloc WalkBudget[MostWalks];
-        foreach (ref readonly WalkBudget walk in
-            facts.Calibration.Walks.Find(facts.Field, facts.Selectivity, facts.K, facts.Options.Recall, room))
+        (WalkBudget Walk, double Cost) best = (WalkBudget.After(scan, facts.K), double.PositiveInfinity);
+        foreach (int field in (ReadOnlySpan<int>)[WalkBudget.AnyField, facts.Field])
         {
-            double cost = PlanCosts.Walk(facts, scan, walk);
-            best = cost < best.Cost ? (walk, cost) : best;
+            if (facts.Calibration.Walks.Find(field, facts.Selectivity, facts.K, facts.Options.Recall) is { } walk
+                && PlanCosts.Walk(facts, scan, walk) is var cost && cost < best.Cost)
+            {
+                best = (walk, cost);
+            }
         }
 
         // A walk serves filters a little narrower than its own, under which fewer neighbours pass.

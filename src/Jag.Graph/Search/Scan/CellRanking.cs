@@ -7,7 +7,8 @@ namespace Jag.Search.Scan;
 
 /// <summary>
 /// The cells that a scan has yet to visit, in ascending order of <see cref="ScanRule.Key"/>. They are put in order a
-/// batch at a time. Where the centres have codes, only those that may belong to a batch are read.
+/// batch at a time. Where the centres have codes, those stand in for them; or, if cells are too tight for that, only
+/// the centres that may belong to a batch are read.
 /// </summary>
 internal sealed class CellRanking
 {
@@ -20,10 +21,17 @@ internal sealed class CellRanking
     /// <summary>A centre is taken to be no more than this many standard errors nearer than its code says.</summary>
     private const float CentreMargin = 2.5f;
 
+    /// <summary>
+    /// The centres' codes can stand in for them while the centres vary no more than this times as much as a cell's rows
+    /// do. Their error is then about as large as that of a row's first stage.
+    /// </summary>
+    private const float MostCentreSpread = 0.8f;
+
     private readonly CellTable _cells;
     private readonly CellDistances _distances;
     private readonly ReadOnlyMemory<float> _point;
     private readonly Estimator? _centres;
+    private readonly bool _estimatesSuffice;
     private readonly KeyOrder _order = new();
     private readonly Buffer<int> _unmeasured = new();
     private readonly int[] _every;
@@ -32,7 +40,7 @@ internal sealed class CellRanking
     // By position among the candidates. A cell that has been taken has no matches.
     private readonly CellOutlook _outlook;
     private int[] _candidates;
-    private bool _isEstimated;
+    private bool _hasBoundsForKeys;
 
     private readonly RankedCell[] _ranked;
     private int _rankedCount;
@@ -45,6 +53,8 @@ internal sealed class CellRanking
     {
         (_cells, _point, _distances) = (index.Codes.Cells, point, distances);
         _centres = index.CentreCodes is { } codes ? new Estimator(codes) : null;
+        _estimatesSuffice = index.Codes.Second is not null
+            && index.CentreCodes?.Cells.TypicalSpread <= MostCentreSpread * _cells.TypicalSpread;
         _candidates = _every = [.. Enumerable.Range(0, _cells.Count)];
         _picked = new int[_cells.Count];
         _outlook = new CellOutlook(_cells.Count);
@@ -119,26 +129,36 @@ internal sealed class CellRanking
     /// <summary>One cell's part of the last <see cref="ExpectedWithin"/>.</summary>
     public float ExpectedIn(in RankedCell cell) => _outlook.Expected[cell.Position];
 
+    private static void Gather(ReadOnlySpan<float> byCell, ReadOnlySpan<int> cells, Span<float> values)
+    {
+        for (int i = 0; i < cells.Length; i++)
+        {
+            values[i] = byCell[cells[i]];
+        }
+    }
+
     private void Rank(float share)
     {
         _rankedCount = TakenCount = 0;
         _batch = Math.Max(LeastBatch, (int)(share * _outlook.Count / 2));
         ReadOnlySpan<int> candidates = _candidates.AsSpan(0, _outlook.Count);
         Span<float> squared = _outlook.Squared, keys = _order.Reset(candidates.Length);
-        _isEstimated = _centres is not null && candidates.Length > FewCentres && share < 0.5f;
-        if (_isEstimated)
+        bool estimates = _centres is not null && candidates.Length > FewCentres;
+        _hasBoundsForKeys = estimates && !_estimatesSuffice && share < 0.5f;
+        if (_distances.AreEstimated)
         {
-            _centres!.Set(_point.Span);
-            _centres.Cells.MeasureAll();
-            Estimates estimates = _centres.EstimateRoughly(candidates);
-            KeyOrder.RaiseToZero(estimates.Distances.AsSpan(0, keys.Length), squared);
-            TensorPrimitives.MultiplyAdd(estimates.Errors.AsSpan(0, keys.Length), -CentreMargin, squared, keys);
-            KeyOrder.RaiseToZero(keys, keys);
-            TensorPrimitives.MultiplyAdd(_outlook.Spreads, ScanRule.SpreadShare, keys, keys);
-            return;
+            Gather(_distances.Rough, candidates, squared);
         }
-
-        if (_candidates == _every)
+        else if (_hasBoundsForKeys)
+        {
+            TensorPrimitives.MultiplyAdd(Estimate(candidates, squared), -CentreMargin, squared, keys);
+            KeyOrder.RaiseToZero(keys, keys);
+        }
+        else if (estimates && _estimatesSuffice)
+        {
+            _distances.Estimate(candidates, squared, TensorPrimitives.Average(Estimate(candidates, squared)));
+        }
+        else if (_candidates == _every)
         {
             _distances.MeasureAll();
             _distances.Squared.CopyTo(squared);
@@ -146,21 +166,27 @@ internal sealed class CellRanking
         else
         {
             _distances.Measure(candidates);
-            ReadOnlySpan<float> measured = _distances.Squared;
-            for (int i = 0; i < candidates.Length; i++)
-            {
-                squared[i] = measured[candidates[i]];
-            }
+            Gather(_distances.Squared, candidates, squared);
         }
 
-        TensorPrimitives.MultiplyAdd(_outlook.Spreads, ScanRule.SpreadShare, squared, keys);
+        TensorPrimitives.MultiplyAdd(_outlook.Spreads, ScanRule.SpreadShare, _hasBoundsForKeys ? keys : squared, keys);
+    }
+
+    /// <summary>Estimates the squared distances of some centres, and returns their standard errors.</summary>
+    private ReadOnlySpan<float> Estimate(ReadOnlySpan<int> cells, Span<float> squared)
+    {
+        _centres!.Set(_point.Span);
+        _centres.Cells.MeasureAll();
+        Estimates estimates = _centres.EstimateRoughly(cells);
+        KeyOrder.RaiseToZero(estimates.Distances.AsSpan(0, cells.Length), squared);
+        return estimates.Errors.AsSpan(0, cells.Length);
     }
 
     /// <summary>Returns false if no key is left, which only damaged centres can cause before all are ranked.</summary>
     private bool RankMore()
     {
         ReadOnlySpan<int> positions = _order.Smallest(_batch, out float limit);
-        if (_isEstimated)
+        if (_hasBoundsForKeys)
         {
             Measure(positions);
         }

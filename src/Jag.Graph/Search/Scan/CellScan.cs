@@ -45,6 +45,9 @@ internal sealed class CellScan(
     /// <summary>How many rows lie in the cells that have been visited.</summary>
     public long VisitedRows { get; private set; }
 
+    /// <summary>The key of the next cell; infinite if none is left.</summary>
+    public float NextKey => ranking.Upcoming() is [var next, ..] ? next.Key : float.PositiveInfinity;
+
     private BoundFilter Filter => _task.Filter;
 
     public void Reset(in SearchTask task)
@@ -79,9 +82,24 @@ internal sealed class CellScan(
         }
 
         var goal = new Goal { Matches = atLeast, Budget = reach is float exponent ? float.Exp2(exponent) : -1 };
-        while (VisitBatch(ref goal))
+        long visited;
+        do
         {
+            // What the last batch found may call for another.
+            visited = VisitedRows;
+            VisitBatch(ref goal);
         }
+        while (VisitedRows > visited);
+    }
+
+    /// <summary>
+    /// How far the next cell lies beyond the best matches, as a ratio. It is near 1 or below for a query that lies
+    /// between the clusters, whose hits are scattered over many cells.
+    /// </summary>
+    public float Clearance()
+    {
+        _rule.Observe(beam.Radius, beam.Lateness);
+        return ranking.HasMore ? _rule.Clearance(NextKey) : float.PositiveInfinity;
     }
 
     /// <summary>
@@ -89,7 +107,7 @@ internal sealed class CellScan(
     /// comes from how the distances of this query have varied.
     /// </summary>
     public float ExpectedLeft() =>
-        ranking.ExpectedWithin(beam.Radius, _spread.EffectiveDimensions(estimator.Cells.Squared));
+        ranking.ExpectedWithin(beam.Radius, _spread.EffectiveDimensions(estimator.Cells.Rough));
 
     /// <summary>Scans on until no more than some number are <see cref="ExpectedLeft"/>.</summary>
     /// <returns>Whether that took any further cell.</returns>
@@ -118,17 +136,14 @@ internal sealed class CellScan(
     private void Start(long few)
     {
         _started = true;
+        float selectivity = (float)(list.IsListed ? list.Listed.Length : Filter.EstimatedMatches) / segment.Count;
+        _rule = new ScanRule(_cells, segment.Calibration.Shape, selectivity);
         if (list.IsListed && list.Listed.Length <= few)
         {
-            estimator.Prefetch(list.Listed);
-            estimator.Cells.MeasureCellsOf(list.Listed);
+            estimator.Prepare(list.Listed);
             Offer(list.Listed);
-            return;
         }
-
-        float selectivity = (float)(list.IsListed ? list.Listed.Length : Filter.EstimatedMatches) / segment.Count;
-        _rule = new ScanRule(_cells, selectivity);
-        if (list.IsListed)
+        else if (list.IsListed)
         {
             RankListed();
         }
@@ -154,14 +169,16 @@ internal sealed class CellScan(
     /// </summary>
     private bool VisitBatch(ref Goal goal)
     {
-        int batch = (int)Math.Clamp(Offered / 2, LeastBatch, MostBatch);
+        int batch = (int)Math.Clamp(Offered / 3, LeastBatch, MostBatch);
+        _rule.Observe(beam.Radius, beam.Lateness);
         bool goesOn = true;
         while (goesOn && _pending.Count < batch)
         {
             ReadOnlySpan<RankedCell> upcoming = ranking.Upcoming();
             goesOn = !upcoming.IsEmpty
-                && (list.IsListed ? CollectListed(
-                    upcoming, batch, ref goal) : CollectMatching(upcoming, batch, ref goal));
+                && (list.IsListed
+                    ? CollectListed(upcoming, batch, ref goal)
+                    : CollectMatching(upcoming, batch, ref goal));
         }
 
         OfferPending();
@@ -170,10 +187,10 @@ internal sealed class CellScan(
 
     private bool CollectListed(ReadOnlySpan<RankedCell> upcoming, int batch, ref Goal goal)
     {
-        (int taken, int matches, float radius) = (0, 0, beam.Radius);
+        int taken = 0, matches = 0;
         bool goesOn = true;
         while (taken < upcoming.Length && _pending.Count + matches < batch
-            && (goesOn = IsWanted(upcoming[taken], _pending.Count + matches, radius, ref goal)))
+            && (goesOn = IsWanted(upcoming[taken], _pending.Count + matches, ref goal)))
         {
             int inCell = _listedCells.CountIn(upcoming[taken].Cell);
             Pass(upcoming[taken++], inCell);
@@ -190,7 +207,7 @@ internal sealed class CellScan(
         int taken = 0;
         bool goesOn = true;
         while (taken < upcoming.Length && _pending.Count < batch
-            && (goesOn = IsWanted(upcoming[taken], _pending.Count, beam.Radius, ref goal)))
+            && (goesOn = IsWanted(upcoming[taken], _pending.Count, ref goal)))
         {
             if (taken + CellsAhead < upcoming.Length)
             {
@@ -215,7 +232,7 @@ internal sealed class CellScan(
         return goesOn;
     }
 
-    private bool IsWanted(in RankedCell cell, int pending, float radius, ref Goal goal)
+    private bool IsWanted(in RankedCell cell, int pending, ref Goal goal)
     {
         if (goal.Misses > 0)
         {
@@ -223,7 +240,7 @@ internal sealed class CellScan(
             return true;
         }
 
-        return Offered + pending < goal.Matches || !(_rule.BudgetFor(cell.Key, radius) > goal.Budget);
+        return Offered + pending < goal.Matches || !(_rule.BudgetFor(cell.Key) > goal.Budget);
     }
 
     private void Pass(in RankedCell cell, int matches)

@@ -8,7 +8,7 @@ internal sealed class ScanPlan(Workspace work)
 {
     public void Run(in SearchTask task)
     {
-        FillBeam(task, task.Budget.Reach, task.Budget.CellShare, task.Budget.Margin + task.Headroom);
+        FillBeam(task, task.Budget with { Margin = task.Budget.Margin + task.Headroom });
         Finish(task);
     }
 
@@ -19,7 +19,7 @@ internal sealed class ScanPlan(Workspace work)
     public void RunAfterOthers(in SearchTask task, in PlanFacts facts)
     {
         Budget first = facts.BudgetFor(Tuned.RecallForBest(1, task.K, task.Options.Recall));
-        FillBeam(task, first.Reach, first.CellShare, task.Budget.Margin);
+        FillBeam(task, first with { Margin = task.Budget.Margin });
         int met = 0;
         while (met < work.Beam.BestCount)
         {
@@ -67,7 +67,7 @@ internal sealed class ScanPlan(Workspace work)
     }
 
     /// <summary>The scan's first step, which also gives a walk its seeds.</summary>
-    public void FillBeam(in SearchTask task, float reach, float share, float margin)
+    public void FillBeam(in SearchTask task, in Budget budget, int leastMatches = 0)
     {
         SearchOptions options = task.Options;
         if (options.Beam is int width)
@@ -76,15 +76,17 @@ internal sealed class ScanPlan(Workspace work)
         }
         else
         {
-            work.Beam.Reset(task.K, margin, work.Candidates.MostRadius(options));
+            work.Beam.Reset(task.K, budget.Margin, work.Candidates.MostRadius(options));
         }
 
-        long atLeast = options.Seeds is int seeds ? Math.Max(seeds, task.K) : (long)Tuned.MatchesPerHit * task.K;
-        work.Cells.Run(atLeast, options.Seeds is null ? reach : null, share);
+        long atLeast = options.Seeds is int seeds
+            ? Math.Max(seeds, task.K)
+            : Math.Max(leastMatches, (long)Tuned.MatchesPerHit * task.K);
+        work.Cells.Run(atLeast, options.Seeds is null ? budget.Reach : null, budget.CellShare);
     }
 
     /// <summary>
-    /// Ends a scan or a walk. A budget is an average over the calibration's queries, so the search first scans on if
+    /// Ends a scan. A budget is an average over the calibration's queries, so the search first scans on if
     /// its own evidence says that it has missed too much, and then reads with a margin that needs no calibration
     /// either.
     /// </summary>

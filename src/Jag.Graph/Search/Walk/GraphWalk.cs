@@ -36,6 +36,7 @@ internal sealed class GraphWalk(
     public void FromEntry(in SearchTask task, int entry)
     {
         Begin(task, batch: 1, hasFixedBeam: true);
+        _mostVisits = long.MaxValue;
         Offer([entry]);
         query.Run(this, task.Cancellation);
     }
@@ -43,10 +44,12 @@ internal sealed class GraphWalk(
     /// <summary>Walks from the matches that the beam holds.</summary>
     /// <param name="task">The search.</param>
     /// <param name="slack">It visits a node that is no more than this many standard errors beyond the k best.</param>
-    public void FromSeeds(in SearchTask task, float slack)
+    /// <param name="mostVisits">It gives up after so many, unless the beam's width is fixed.</param>
+    public void FromSeeds(in SearchTask task, float slack, long mostVisits)
     {
         bool hasFixedBeam = task.Options.Beam is not null;
         Begin(task, Tuned.WalkBatch, hasFixedBeam);
+        _mostVisits = hasFixedBeam ? long.MaxValue : mostVisits;
         beam.Revisit(hasFixedBeam ? 0 : slack);
         query.Run(this, task.Cancellation);
     }
@@ -74,7 +77,6 @@ internal sealed class GraphWalk(
     private void Begin(in SearchTask task, int batch, bool hasFixedBeam)
     {
         (Batch, _measures) = (batch, hasFixedBeam);
-        _mostVisits = hasFixedBeam ? long.MaxValue : Tuned.MostVisits(task.K);
         _recent.Clear();
         candidates.Begin(task, readsWholeBeam: hasFixedBeam);
 

@@ -5,25 +5,27 @@ using Jag.Segments;
 namespace Jag.Search.Walk;
 
 /// <summary>
-/// Takes seeds from a short scan, walks the graph from them, and reads the best few nodes that it met.
+/// Takes seeds from a short scan, walks the graph from them, and reads the best few nodes that it met. A walk serves
+/// queries that lie among the rows. For any other it completes the scan.
 /// </summary>
 internal sealed class WalkPlan(Workspace work, ScanPlan scan)
 {
     public void Run(in SearchTask task, in WalkBudget budget)
     {
-        scan.FillBeam(task, budget.SeedReach, budget.SeedShare, Math.Max(budget.Slack, task.Budget.Margin));
-        work.Walk.FromSeeds(task, budget.Slack);
+        var seeding = new Budget(budget.SeedReach, Math.Max(budget.Slack, task.Budget.Margin), budget.SeedShare);
+        scan.FillBeam(task, seeding, budget.Seeds);
+        work.Walk.FromSeeds(task, budget.Slack, budget.MostVisits);
         if (task.Options.Beam is not null)
         {
             return;
         }
 
-        if (task.StopsByEvidence && AreMatchesThin(task, budget))
+        if (task.StopsByEvidence && HasLostItsWay(task, budget))
         {
             work.Cells.Run(atLeast: 0, task.Budget.Reach);
             scan.Finish(task);
         }
-        else if (HasFoundTheExpected())
+        else if (budget.HasMeasuredClearance || HasFoundTheExpected())
         {
             work.Candidates.Run(task, task.Budget.Margin);
         }
@@ -33,11 +35,17 @@ internal sealed class WalkPlan(Workspace work, ScanPlan scan)
         }
     }
 
+    private bool HasLostItsWay(in SearchTask task, in WalkBudget budget) =>
+        work.Cells.Clearance() < budget.LeastClearance
+        || work.Walk.Expanded >= budget.MostVisits
+        || AreMatchesThin(task, budget);
+
     /// <summary>
     /// Whether the walk has found as many hits beyond its seeds as the cells there were expected to hold. To scan for
     /// those hits would then be to find them twice.
     /// </summary>
-    public bool HasFoundTheExpected() => work.Beam.CountFoundByWalk() >= Tuned.EnoughFound(work.Cells.ExpectedLeft());
+    private bool HasFoundTheExpected() =>
+        work.Beam.CountBestAfter(work.Cells.Offered) >= Tuned.EnoughFound(work.Cells.ExpectedLeft());
 
     /// <summary>
     /// Whether matches are rarer here than in the calibration, so that a walk loses its way: among the neighbours, or,

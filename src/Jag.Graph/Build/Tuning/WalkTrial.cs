@@ -1,0 +1,73 @@
+using Jag.Segments;
+
+namespace Jag.Build.Tuning;
+
+/// <summary>
+/// The outcomes of one setting of the walk. It reaches any recall if enough of the walks are handed over to the scan,
+/// and those with the least clearance are the ones that miss most.
+/// </summary>
+internal sealed class WalkTrial
+{
+    /// <summary>
+    /// So many misses are added to those counted, so that a handful too few by chance promises nothing.
+    /// </summary>
+    private const int MissesInDoubt = 2;
+
+    /// <summary>A walk and a scan together lose no more than this share of what the recall permits.</summary>
+    private const double LossAfterBoth = 0.35;
+
+    private readonly WalkBudget _walk;
+    private readonly WalkOutcome[] _usual;
+
+    // In descending order of clearance.
+    private readonly (ProbeKind Kind, WalkOutcome Outcome)[] _outcomes;
+
+    public WalkTrial(WalkBudget walk, (ProbeKind Kind, WalkOutcome Outcome)[] outcomes, int rows, int degree)
+    {
+        _outcomes = [.. outcomes.OrderByDescending(each => each.Outcome.Clearance)];
+
+        // The planner's costs are those of ordinary queries.
+        _usual =
+        [
+            .. outcomes.Where(each => each.Kind == ProbeKind.Row).DefaultIfEmpty(outcomes[0]).Select(e => e.Outcome),
+        ];
+        double visits = Math.Max(1, _usual.Average(outcome => outcome.Visits));
+        double[] passing = [.. _usual.Select(outcome => outcome.PassingShare).Order()];
+        _walk = walk with
+        {
+            LeastPassing = WalkBudget.ThinnestWalkable * (float)passing[passing.Length / 32],
+            SeedShare = (float)(_usual.Average(outcome => outcome.SeedRows) / rows),
+            Visits = (float)visits,
+            ScoredShare = (float)(_usual.Average(outcome => outcome.Scored) / visits / degree),
+        };
+    }
+
+    public WalkBudget SettingFor(float recall)
+    {
+        float least = _outcomes.GroupBy(each => each.Kind, each => each.Outcome)
+            .Max(kind => LeastClearance([.. kind], Allowance.ForWalk(kind.Key), 1 - recall));
+        int scanned = _usual.Count(outcome => outcome.Clearance < least || IsHandedOver(outcome));
+        return _walk with { Recall = recall, LeastClearance = least, ScannedShare = (float)scanned / _usual.Length };
+    }
+
+    private bool IsHandedOver(WalkOutcome outcome) =>
+        outcome.PassingShare < _walk.LeastPassing || outcome.Visits >= _walk.MostVisits;
+
+    /// <summary>Trusts one walk after another, until they have missed more than is allowed.</summary>
+    private float LeastClearance(WalkOutcome[] outcomes, double allowance, double loss)
+    {
+        double afterBoth = LossAfterBoth * loss * _walk.K;
+        double left = (outcomes.Length * ((allowance * loss * _walk.K) - afterBoth)) - MissesInDoubt;
+        foreach (WalkOutcome outcome in outcomes.Where(outcome => !IsHandedOver(outcome)))
+        {
+            left -= outcome.Missed - afterBoth;
+            if (left < 0)
+            {
+                return Math.Min(float.BitIncrement(outcome.Clearance), WalkBudget.NeverClear);
+            }
+        }
+
+        // Nothing is known of queries that are harder than any of the probes.
+        return Math.Min(outcomes[^1].Clearance, 1);
+    }
+}
