@@ -5,6 +5,8 @@ namespace Jag.VectorData;
 
 public sealed partial class JagCollection<TKey, TRecord>
 {
+    private WriterSchema? _completeSchema;
+
     /// <summary>Builds the index from all of its records, as one file, and replaces the old one.</summary>
     /// <param name="records">The records, read once. Missing embeddings are generated in batches.</param>
     /// <param name="options">The build's settings. The vector property decides the metric; cosine by default.</param>
@@ -67,7 +69,7 @@ public sealed partial class JagCollection<TKey, TRecord>
         async Task UpsertAllAsync()
         {
             var writer = _source.Index.Writer();
-            var schema = writer.Index.Schema;
+            var schema = SchemaOf(writer);
             var (batch, fields) = (NewFields(schema), FieldsIn(schema));
             await CollectionBuilder.ForEachAsync(_model, records.ToAsyncEnumerable(), Add, cancellationToken)
                 .ConfigureAwait(false);
@@ -105,6 +107,22 @@ public sealed partial class JagCollection<TKey, TRecord>
         }
     }
 
+    /// <summary>
+    /// Reading the index's schema counts as a search, for which the writer then prepares each batch. A field never
+    /// changes, so a schema that has all of the record type's is kept.
+    /// </summary>
+    private Schema SchemaOf(IndexWriter writer)
+    {
+        if (_completeSchema is { } known && known.Writer == writer)
+        {
+            return known.Schema;
+        }
+
+        var schema = writer.Index.Schema;
+        _completeSchema = NewFields(schema).Count == 0 ? new WriterSchema(writer, schema) : null;
+        return schema;
+    }
+
     /// <summary>A batch that adds the fields of the record type which a schema lacks.</summary>
     private WriteBatch NewFields(Schema schema) => CollectionBuilder.SchemaOf(_model).Fields
         .ExceptBy(schema.Fields.Select(field => field.Name), field => field.Name)
@@ -127,4 +145,6 @@ public sealed partial class JagCollection<TKey, TRecord>
             throw JagVectorStore.Failure(operation, _source.Path, error);
         }
     }
+
+    private sealed record WriterSchema(IndexWriter Writer, Schema Schema);
 }

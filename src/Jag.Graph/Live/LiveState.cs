@@ -61,9 +61,10 @@ internal sealed record LiveState(Guid Id, Schema Schema, BuildOptions Build)
         ulong hash = IdSieve.Hash(id);
         for (int i = Segments.Length - 1; i >= 0; i--)
         {
-            if (Segments[i].Ids?.MayHave(hash) != false && Segments[i].Segment.Attributes.NodeOf(id) is >= 0 and int node)
+            var segment = Segments[i];
+            if (segment.Ids?.MayHave(hash) != false && segment.Segment.Attributes.NodeOf(id) is >= 0 and int node)
             {
-                return Segments[i].Dead.Contains(node) ? -1 : Segments[i].RowOf(node);
+                return segment.Dead.Contains(node) ? -1 : segment.RowOf(node);
             }
         }
 

@@ -7,7 +7,8 @@ namespace Jag.Live.Merging;
 /// <param name="Dead">Its dead rows.</param>
 /// <param name="Grade">How much its build did.</param>
 /// <param name="IsTaken">Whether a merge that is running has it.</param>
-internal readonly record struct SegmentFacts(long Live, long Dead = 0, BuildGrade Grade = default, bool IsTaken = false);
+internal readonly record struct SegmentFacts(
+    long Live, long Dead = 0, BuildGrade Grade = default, bool IsTaken = false);
 
 /// <summary>Neighbouring segments that should become one.</summary>
 internal readonly record struct MergePlan(int Start, int Count, BuildGrade Grade);

@@ -273,7 +273,10 @@ internal sealed class Merger : IDisposable
 
     /// <summary>Runs the job that a lane has been given. The task's result is its failure, if any.</summary>
     private Task<Exception?> Start(Lane lane, Job job, bool isAwaited) => Task.Factory.StartNew(
-        () => Run(lane, job, isAwaited), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        () => Run(lane, job, isAwaited),
+        CancellationToken.None,
+        TaskCreationOptions.LongRunning,
+        TaskScheduler.Default);
 
     private Exception? Run(Lane lane, Job job, bool isAwaited)
     {
