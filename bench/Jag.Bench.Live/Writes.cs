@@ -57,14 +57,12 @@ internal static class Writes
     {
         var times = new Times();
         IndexWriter? writer = null;
-        times.Measure(() =>
-        {
-            writer = IndexWriter.Open(path);
-            writer.Index.Search([.. Enumerable.Repeat(1f, writer.Index.Schema.Dimensions)], 10);
-        });
+        times.Measure(() => writer = IndexWriter.Open(path));
+        var first = Times.Of([writer!.Index], index => index.Search(index.Read().First().Vector.Span, 10));
         Console.WriteLine(
-            $"Opening after a kill, to the first answer, with {writer!.Index.Info.Live!.LogRows:N0} rows in the log: "
-            + $"{times.Wall(0):0} ms; on the processor {times.Cpu(0):0}");
+            $"Opening after a kill, with {writer.Index.Info.Live!.LogRows:N0} rows in the log: "
+            + $"{times.Wall(0):0} ms; on the processor {times.Cpu(0):0}\n"
+            + $"  and then to the first answer: {first.Wall(0):0} ms; on the processor {first.Cpu(0):0}");
         writer.Dispose();
     }
 

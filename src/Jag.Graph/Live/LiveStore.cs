@@ -36,10 +36,13 @@ internal sealed class LiveStore : IDisposable
         (_files, _state, _options) = (files, state, options);
         _committedLogBytes = state.Logs[^1].Bytes;
 
-        // The first snapshot is made when somebody asks for it.
-        var placeholder = LiveSnapshot.Of(new LiveState(state.Id, state.Schema, state.Build), earlier: null);
-        Source = new SnapshotSource(placeholder, MakeSnapshot);
-        Source.FallBehind();
+        // A tail is built when somebody asks for a snapshot. Until then an empty one stands in.
+        var first = state.Tail.IsEmpty ? state : new LiveState(state.Id, state.Schema, state.Build);
+        Source = new SnapshotSource(LiveSnapshot.Of(first, earlier: null), MakeSnapshot);
+        if (!state.Tail.IsEmpty)
+        {
+            Source.FallBehind();
+        }
     }
 
     public LiveState State => _state;
