@@ -84,8 +84,9 @@ internal static class Drift
 
         public string Compare(JagIndex live)
         {
-            var results = bands.Index().Select(band => (
-                band.Item[0].Band, Live: Recall(live, band.Index), Fresh: Recall(index, band.Index))).ToList();
+            var results = bands.Index()
+                .Select(band => (band.Item[0].Band, Live: Recall(live, band.Index), Fresh: Recall(index, band.Index)))
+                .ToList();
             var ratios = bands.Select(band => (band[0].Band, Ratio: TimeRatio(live, band)))
                 .OrderBy(band => band.Ratio).ToList();
             var least = results.MinBy(band => band.Live);

@@ -15,8 +15,8 @@ internal sealed record Reply(HttpStatusCode Status, byte[] Body, double Millisec
     /// <summary>Whether a result is whole, and has these rows, ids and distances in this order.</summary>
     public static bool Equal(JsonElement result, IReadOnlyList<Hit> expected) =>
         !result.TryGetProperty("partial", out _)
-        && result.GetProperty("hits").EnumerateArray().Select(Read).SequenceEqual(
-            expected.Select(hit => (hit.Row, hit.Id, (float)hit.Distance)));
+        && result.GetProperty("hits").EnumerateArray().Select(Read)
+            .SequenceEqual(expected.Select(hit => (hit.Row, hit.Id, (float)hit.Distance)));
 
     private static (long Row, string Id, float Distance) Read(JsonElement hit) => (
         hit.GetProperty("row").GetInt64(), hit.GetProperty("id").GetString()!, hit.GetProperty("distance").GetSingle());

@@ -58,9 +58,11 @@ internal sealed class Soak(ServerProcess server, Soak.Probe[] probes)
             {
                 case 0:
                     var batch = queries.Skip(i).Take(8).Select(one => (one, hits: one.Search(index))).ToArray();
-                    return new("search/batch", Body(batch.Select(search => search.one.Request())), json =>
-                        Enumerable.Range(0, batch.Length).All(
-                            place => Reply.Equal(json.GetProperty("results")[place], batch[place].hits)));
+                    return new(
+                        "search/batch",
+                        Body(batch.Select(search => search.one.Request())),
+                        json => Enumerable.Range(0, batch.Length)
+                            .All(place => Reply.Equal(json.GetProperty("results")[place], batch[place].hits)));
                 case 1:
                     long count = index.CountMatches(query.ParseFilter());
                     return new("count", Body(new { filter = query.FilterText }), json =>

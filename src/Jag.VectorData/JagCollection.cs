@@ -41,8 +41,8 @@ public sealed partial class JagCollection<TKey, TRecord>
             ? new JagModelBuilder().BuildDynamic(
                 options.Definition ?? throw new ArgumentException("Dynamic records need a definition."),
                 options.EmbeddingGenerator)
-            : new JagModelBuilder()
-                .Build(typeof(TRecord), typeof(TKey), options.Definition, options.EmbeddingGenerator);
+            : new JagModelBuilder().Build(
+                typeof(TRecord), typeof(TKey), options.Definition, options.EmbeddingGenerator);
         _ = Scoring.For(_model.VectorProperty.DistanceFunction, Metric.Cosine);
         _search = options.Search ?? new SearchOptions();
         if (_model.VectorProperty.IndexKind == IndexKind.Flat && _search.Plan == SearchPlan.Auto)

@@ -75,8 +75,9 @@ internal sealed class LiveTarget : FuzzTarget
     {
         using var snapshot = index.Snapshot();
         var hits = snapshot.Search(SampleIndex.Vector(0), k: 100, options: new SearchOptions { Recall = 1 }).Hits;
-        return $"{snapshot.Schema.Fields.Count} {hits.Count} " + string.Join(
-            ' ', snapshot.Read().Select(row => $"{row.Row}:{row.Id}:{string.Join(',', row.Fields.Values)}"));
+        return $"{snapshot.Schema.Fields.Count} {hits.Count} "
+            + string.Join(' ', snapshot.Read().Select(row =>
+                $"{row.Row}:{row.Id}:{string.Join(',', row.Fields.Values)}"));
     }
 
     private byte[] Mutate(Random random, ReadOnlySpan<byte> original)

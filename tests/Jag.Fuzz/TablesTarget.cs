@@ -32,7 +32,8 @@ internal sealed class TablesTarget : FuzzTarget
     {
         (string Name, string Text)[] texts =
         [
-            ("a.csv", "id,t,d,v\n1.0,\"{a,\"\"b\\\"\" c\"\"}\",0001-01-01,\"{0.5,1}\"\n"
+            ("a.csv",
+                "id,t,d,v\n1.0,\"{a,\"\"b\\\"\" c\"\"}\",0001-01-01,\"{0.5,1}\"\n"
                 + "2,[x],3/4/24,\"array([1., 2.])\"\n"),
             ("a.csv", "1;['a' 'b'];[np.float32(0.5), np.float32(1)]\n2;[3 4];[1.5 2]\n"),
             ("a.tsv", "id\tt\tv\n1\ta\\nb\\\\\t[0.5,1]\n2\t\\N\t[1,2]\n\\.\n"),

@@ -44,6 +44,7 @@ internal sealed class WordsTarget(string folder) : FuzzTarget
         return true;
     }
 
-    private static string Text(Random random) => string.Concat(Enumerable.Range(0, random.Next(12)).Select(_ =>
-        random.Next(6) == 0 ? char.ConvertFromUtf32(random.Next(0xD800)) : random.Pick(Parts)));
+    private static string Text(Random random) => string.Concat(
+        Enumerable.Range(0, random.Next(12))
+            .Select(_ => random.Next(6) == 0 ? char.ConvertFromUtf32(random.Next(0xD800)) : random.Pick(Parts)));
 }

@@ -56,8 +56,8 @@ internal sealed record Band(string Name, VectorSet Vectors, IReadOnlyList<Reques
         {
             var limit = request.LastDistance + (Vectors.Metric == Metric.Cosine ? CosineTolerance : 0);
             var exactHits = Math.Min(Request.K, request.Matches);
-            var goodHits = rows.Distinct().Count(
-                row => (request.Allowed?.Contains(row) ?? true) && Vectors.Distance(request.Query.Span, row) <= limit);
+            var goodHits = rows.Distinct().Count(row =>
+                (request.Allowed?.Contains(row) ?? true) && Vectors.Distance(request.Query.Span, row) <= limit);
             found += Math.Min(goodHits, exactHits);
             wanted += exactHits;
         }

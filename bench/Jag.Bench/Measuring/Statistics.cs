@@ -22,8 +22,8 @@ internal static class Statistics
             {
                 return below is null
                     ? cost(point)
-                    : cost(below) * Math.Pow(
-                        cost(point) / cost(below), (recall - below.Recall) / (point.Recall - below.Recall));
+                    : cost(below)
+                        * Math.Pow(cost(point) / cost(below), (recall - below.Recall) / (point.Recall - below.Recall));
             }
 
             below = point;

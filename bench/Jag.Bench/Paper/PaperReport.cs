@@ -98,7 +98,8 @@ internal sealed class PaperReport(List<Point> points, List<BuildTime> builds, Fo
         var methods = _byExperiment["post-filtering"].GroupBy(point => point.Engine).ToDictionary(
             method => method.Key,
             method => method.GroupBy(point => point.Band).ToDictionary(
-                curve => curve.Key, curve => curve.At(Experiments.WorkloadRecall, point => point.Qps) ?? 0));
+                curve => curve.Key,
+                curve => curve.At(Experiments.WorkloadRecall, point => point.Qps) ?? 0));
         return methods.Count == 0 ? NotRun : Table(
             ["Method", "One beam", "Lead", "A beam for each band", "Lead"],
             methods.Select(method => (string[])

@@ -26,8 +26,8 @@ internal static class FilterCases
         Case(index, "`id IN` n ids", n => $"id IN ({Join(", ", n, i => $"'sku-{i}'")})"),
         Case(index, "`CONTAINS ANY` n tags", n => $"tags CONTAINS ANY ({Join(", ", n, i => $"'t{i}'")})"),
         Case(index, "n comparisons joined by `OR`", n => Join(" OR ", n, i => $"price = {i}")),
-        Case(index, "n pairs `(a AND b)` joined by `OR`", n => Join(
-            " OR ", n, i => $"(price >= {i % Rows} AND tags CONTAINS 't{i % Rows}')")),
+        Case(index, "n pairs `(a AND b)` joined by `OR`", n =>
+            Join(" OR ", n, i => $"(price >= {i % Rows} AND tags CONTAINS 't{i % Rows}')")),
     ];
 
     /// <summary>Terms for the odd numbers, so that half of the rows match.</summary>

@@ -12,8 +12,8 @@ internal static class ImportCases
     public static IEnumerable<ScalingCase> In(string folder) =>
     [
         new("JSON Lines, n rows", Rows, n => Prepare(folder, "a.jsonl", n, Products(n).Select(Json))),
-        new("A JSON array, n rows", Rows, n => Prepare(
-            folder, "a.json", n, Products(n).Select(product => $"{Json(product)},").Prepend("[").Append("]"))),
+        new("A JSON array, n rows", Rows, n =>
+            Prepare(folder, "a.json", n, Products(n).Select(product => $"{Json(product)},").Prepend("[").Append("]"))),
         new("CSV, n rows", Rows, n => Prepare(folder, "a.csv", n, Products(n).Select(Csv).Prepend("label,price,tags"))),
         new("One JSON row of n tags", Rows, n => Prepare(
             folder, "a.jsonl", 1, [Json(new Product("L0", 0, [.. Enumerable.Range(0, n).Select(i => $"t{i}")]))])),

@@ -23,8 +23,9 @@ internal static class Strays
         int length = (int)Math.Min(section.LengthBytes / sizeof(int), Most);
         section.RequireLength(length * sizeof(int));
         int[] nodes = section.Read<int>(0, length).ToArray();
-        return Array.TrueForAll(nodes, node => node >= 0
-            && node < count) ? nodes : throw section.Damaged("a node is not one");
+        return Array.TrueForAll(nodes, node => node >= 0 && node < count)
+            ? nodes
+            : throw section.Damaged("a node is not one");
     }
 
     public static void Write(IndexFileWriter writer, int[] nodes)

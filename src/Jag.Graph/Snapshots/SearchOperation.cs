@@ -104,7 +104,8 @@ internal sealed class SearchOperation : Operation<SearchResult>
     private IEnumerable<RankedRow> Page(List<RankedRow> near, List<RankedRow> worded, RowMeasurer? measurer)
     {
         var ranked = _question.IsHybrid ? ListFusion.Fuse(near, worded, _options) : _question.HasVector ? near : worded;
-        var rows = ranked.Where(row => row.Row != _question.Anchor?.Row
+        var rows = ranked.Where(row =>
+            row.Row != _question.Anchor?.Row
             && (_options.MaxDistance is not { } most || row.Measure(measurer) <= most));
         return _grouping?.Page(rows, _skipped, _question.K) ?? rows.Skip(_skipped).Take(_question.K);
     }

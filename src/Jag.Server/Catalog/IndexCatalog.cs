@@ -154,9 +154,10 @@ internal sealed class IndexCatalog : IDisposable
                 + "start with '.'.");
         }
 
-        return _files.FirstOrDefault(file => NameOf(file) == name) ?? (_folders is [var folder, ..]
-            ? Path.Combine(folder, name + Extension)
-            : throw Conflict("This server was given no folder, so it has nowhere to create an index."));
+        return _files.FirstOrDefault(file => NameOf(file) == name)
+            ?? (_folders is [var folder, ..]
+                ? Path.Combine(folder, name + Extension)
+                : throw Conflict("This server was given no folder, so it has nowhere to create an index."));
     }
 
     private IndexSlot NewSlot(string name, string path) => new(name, path)

@@ -57,8 +57,8 @@ internal sealed class CreateCommand
                 : IndexWriter.CreateFrom(path, built, options);
         }
 
-        var fields = TypeNames.Parse(parsed.GetValue(_columns) ?? []).Select(column => new Field(
-            column.Key, column.Value ?? throw new InputException("An empty index has no column to skip.")));
+        var fields = TypeNames.Parse(parsed.GetValue(_columns) ?? []).Select(column =>
+            new Field(column.Key, column.Value ?? throw new InputException("An empty index has no column to skip.")));
         var schema = new Schema(
             parsed.GetValue(_dimensions) ?? throw new InputException("Give --dimensions N, or --from FILE."),
             parsed.GetValue(_vectorType) ?? VectorType.Float32,

@@ -137,8 +137,9 @@ internal sealed class EvalCommand
     private (List<Band>, Dictionary<long, float[]>) ReadQuestions(ParseResult parsed, string[] workloads, Schema schema)
     {
         var queries = new QueryFile(QueriesPath(parsed, workloads), schema, _queries.Reading(parsed, _terminal));
-        return workloads.Length == 0 ? AskEachQuery(
-            parsed, queries) : ReadWorkloads(parsed, workloads, queries, schema);
+        return workloads.Length == 0
+            ? AskEachQuery(parsed, queries)
+            : ReadWorkloads(parsed, workloads, queries, schema);
     }
 
     private string QueriesPath(ParseResult parsed, string[] workloads) =>

@@ -21,8 +21,8 @@ internal sealed class UpsertCommand(Terminal terminal)
         command.AddOptions([.. upsert._inputFlags.All]);
         var live = new LiveFlags(command);
         command.AddOptions([.. upsert._importFlags.All]);
-        command.SetAction(parsed => live.Change(
-            parsed, terminal, (writer, progress) => upsert.Run(parsed, live.Index.Path(parsed), writer, progress)));
+        command.SetAction(parsed => live.Change(parsed, terminal, (writer, progress) =>
+            upsert.Run(parsed, live.Index.Path(parsed), writer, progress)));
         return command;
     }
 

@@ -93,8 +93,8 @@ internal sealed class SelfCheck
 
         var sampler = new FilterSampler(
             _schema,
-            [.. _rows.Select(
-                row => _schema.Fields.Select(field => row.Fields.GetValueOrDefault(field.Name)).ToArray())],
+            [.. _rows.Select(row =>
+                _schema.Fields.Select(field => row.Fields.GetValueOrDefault(field.Name)).ToArray())],
             seed: 1);
 
         // Bool fields are drawn together, and a field of each type comes before a second of any.

@@ -202,8 +202,10 @@ internal sealed class AttributeSource : IDisposable
 
     private (int, CellConverter)?[] PlanFields(List<ColumnProfile> profiles)
     {
-        var kept = profiles.FindAll(profile => profile.Column.Name != IdName
-            && profile.Column.Role != ColumnRole.Skipped && (profile.HasCells || !profile.Column.IsIncidental));
+        var kept = profiles.FindAll(profile =>
+            profile.Column.Name != IdName
+            && profile.Column.Role != ColumnRole.Skipped
+            && (profile.HasCells || !profile.Column.IsIncidental));
         var inference = new TypeInference(kept, _options);
         var targets = new (int, CellConverter)?[profiles.Count];
         foreach (var profile in kept)

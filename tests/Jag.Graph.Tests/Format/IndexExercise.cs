@@ -68,9 +68,8 @@ internal sealed class IndexExercise
     private static bool Has(JagIndex index, Schema schema) =>
         index.Schema.Dimensions == schema.Dimensions && index.Schema.Fields.SequenceEqual(schema.Fields);
 
-    private static string Describe(SearchResult result) =>
-        string.Join(' ', result.Hits.Select(
-            hit => $"{hit.Row}:{hit.Id}:{hit.Distance}:{hit.Score}:{Describe(hit.Fields)}"));
+    private static string Describe(SearchResult result) => string.Join(
+        ' ', result.Hits.Select(hit => $"{hit.Row}:{hit.Id}:{hit.Distance}:{hit.Score}:{Describe(hit.Fields)}"));
 
     private static string Describe(IndexRecord? record) => record is null
         ? ""

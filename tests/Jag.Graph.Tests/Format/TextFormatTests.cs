@@ -17,8 +17,9 @@ public sealed class TextFormatTests : SampleFolder
         Assert.Equal((lengths.Sum(), lengths.Count, lengths.Max()), (text.Words, text.Texts, text.Longest));
         Assert.Equal(rows.Select(row => WordsSample.Terms(row)?.Length), rows.Select((_, node) => text.LengthOf(node)));
         Assert.Equal(
-            rows.SelectMany((row, node) => (WordsSample.Terms(row) ?? []).CountBy(term => term)
-                .Select(term => (term.Key, node, term.Value))).OrderBy(posting => posting.Key, StringComparer.Ordinal),
+            rows.SelectMany((row, node) =>
+                    (WordsSample.Terms(row) ?? []).CountBy(term => term).Select(term => (term.Key, node, term.Value)))
+                .OrderBy(posting => posting.Key, StringComparer.Ordinal),
             text.Postings());
         Assert.Equal(["Kettles, w5, only5", "Pümpe XR-5 東京", 5L], reader.Record(5).Values);
     }

@@ -76,8 +76,9 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
             [.. queries.Select(q => Test.Nearest(q, Count).DistinctBy(row => row % Topics).Take(10).ToArray())];
 
         Assert.All(EveryPlan[..3], plan => Assert.InRange(
-            queries.Zip(
-                truth, (query, rows) => Test.Rows(query, 10, "", plan with { GroupBy = "a" }).Intersect(rows).Count())
+            queries
+                .Zip(truth, (query, rows) =>
+                    Test.Rows(query, 10, "", plan with { GroupBy = "a" }).Intersect(rows).Count())
                 .Average(),
             9.5,
             10));
@@ -111,8 +112,8 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
 
         AssertRecall(test, queries, _ => (null, null));
         Assert.InRange(queries.Average(q => test.Index.Search(q, 10).Stats.ExactDistances), 10, 40);
-        Assert.All(queries, q => Assert.Equal(
-            test.Nearest(q, 1)[0] == 77, test.Rows(q, 10, "", new()).Count(r => r == 77) == 1));
+        Assert.All(queries, q =>
+            Assert.Equal(test.Nearest(q, 1)[0] == 77, test.Rows(q, 10, "", new()).Count(r => r == 77) == 1));
         Assert.All(queries, q => Assert.DoesNotContain(77, test.Rows(q, 10, "a != 77", new())));
     }
 
@@ -153,8 +154,9 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
         var filters = Enumerable.Range(0, queries.Length).Select(filterOf).ToArray();
         long[][] truth = [.. queries.Select((query, i) => test.Nearest(query, 10, filters[i].Passes))];
         Assert.All(Plans, plan => Assert.InRange(
-            queries.Select((query, i) => test.Index.Search(
-                query, 10, filters[i].Filter, plan).Hits.Count(hit => truth[i].Contains(hit.Row)))
+            queries
+                .Select((query, i) =>
+                    test.Index.Search(query, 10, filters[i].Filter, plan).Hits.Count(hit => truth[i].Contains(hit.Row)))
                 .Average() / 10,
             Math.Min(plan.Recall, 0.985),
             1));
@@ -176,9 +178,8 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
 
     public sealed class Data : IDisposable
     {
-        internal TestIndex Test { get; } =
-            new(Near(
-                Centres, Count, 0.7f, seed: 2), new() { Metric = Metric.Cosine, Degree = 24 }, row => row % Topics);
+        internal TestIndex Test { get; } = new(
+            Near(Centres, Count, 0.7f, seed: 2), new() { Metric = Metric.Cosine, Degree = 24 }, row => row % Topics);
 
         public void Dispose() => Test.Dispose();
     }

@@ -32,6 +32,7 @@ public sealed class ClusterSettingsTests
         Assert.Contains("PKCS #12", Refusal(new ClusterSettings { CertificatePath = typeof(Shop).Assembly.Location }));
     }
 
-    private static string Refusal(ClusterSettings settings) => Assert.Throws<ArgumentException>(
-        () => JagServer.Create(RunningServer.Options() with { Cluster = settings })).Message;
+    private static string Refusal(ClusterSettings settings) =>
+        Assert.Throws<ArgumentException>(() => JagServer.Create(RunningServer.Options() with { Cluster = settings }))
+            .Message;
 }

@@ -235,7 +235,8 @@ public sealed class BuildCommandTests : ImportTest
         var filter = Filter.Parse(text);
         string[] ids = [.. index.Read(filter).Select(record => record.Id)];
         Assert.All(Enum.GetValues<SearchPlan>(), plan => Assert.Equal(
-            ids, index.Search([1, 1], 10, filter, new() { Plan = plan }).Hits.OrderBy(h => h.Row).Select(h => h.Id)));
+            ids,
+            index.Search([1, 1], 10, filter, new() { Plan = plan }).Hits.OrderBy(h => h.Row).Select(h => h.Id)));
         return ids;
     }
 

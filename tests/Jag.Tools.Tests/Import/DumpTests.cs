@@ -140,8 +140,9 @@ public sealed class DumpTests : ImportTest
     [Fact]
     public void A_whole_number_is_the_same_id_as_a_float_but_text_stays_as_typed()
     {
-        Assert.Equal(["4", "50", "6.5", "7.0"], Load(
-            "a.json", """[{"id":4.0},{"id":5e1},{"id":6.5},{"id":"7.0"}]""", 4).Ids);
+        Assert.Equal(
+            ["4", "50", "6.5", "7.0"],
+            Load("a.json", """[{"id":4.0},{"id":5e1},{"id":6.5},{"id":"7.0"}]""", 4).Ids);
         Assert.Empty(Warnings);
         Load("a.jsonl", """{"id":1.2345678901234568e18}""", 1);
         AssertWarned("saved as a float");

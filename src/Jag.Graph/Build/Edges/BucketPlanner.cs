@@ -98,9 +98,9 @@ internal static class BucketPlanner
         buckets.Insert(0, new Bucket(null, options.Variant, vectorOnly, vectorEdges));
         return new GraphPlan(degree, [.. buckets.Where(bucket => bucket.Edges > 0)], shortcuts, (float)options.Alpha);
 
-        IEnumerable<double> ValuesOf(AttributeMetric field) =>
-            evidence is { } known ? [1, .. PayingThresholds(field, rows, known)] : Values(
-                field, fields.Length, options);
+        IEnumerable<double> ValuesOf(AttributeMetric field) => evidence is { } known
+            ? [1, .. PayingThresholds(field, rows, known)]
+            : Values(field, fields.Length, options);
     }
 
     private static IEnumerable<double> PayingThresholds(AttributeMetric field, int rows, ScanEffort effort)

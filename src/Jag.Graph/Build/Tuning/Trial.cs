@@ -111,6 +111,7 @@ internal static class Trial
         metric.Distances(
             node, [.. Enumerable.Range(0, sample.Count).Select(sample.Attributes.NodeOfRow)], distances, scratch);
         return new Filter(new PredicateNode(
-            row => distances[row] <= threshold, row => Comparator.CappedDistance(distances[row], threshold)));
+            row => distances[row] <= threshold,
+            row => Comparator.CappedDistance(distances[row], threshold)));
     }
 }

@@ -19,8 +19,10 @@ internal sealed record LiveFolder(string Path)
     public static bool IsAt(string path) => File.Exists(new LiveFolder(path).CommitPath);
 
     /// <summary>As <see cref="IsAt"/>, but also if the commit is lost, or is just being replaced on Windows.</summary>
-    public static bool SeemsAt(string path) => IsAt(path) || (File.Exists(new LiveFolder(path).LockPath)
-        && Directory.EnumerateFiles(path, "*.log").Any(log => NumberOf(log) is not null));
+    public static bool SeemsAt(string path) =>
+        IsAt(path)
+        || (File.Exists(new LiveFolder(path).LockPath)
+            && Directory.EnumerateFiles(path, "*.log").Any(log => NumberOf(log) is not null));
 
     /// <summary>The number that starts the name of a segment, a log, or a build's leftovers; else null.</summary>
     public static long? NumberOf(string path) =>

@@ -30,8 +30,9 @@ internal readonly unsafe struct Simd256 : ISimd<V>
         : Avx2.UnpackHigh(a.AsInt64(), b.AsInt64()).AsInt32();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static V LookUp(byte* table, V nibbles) => Avx2.Shuffle(
-        Avx2.BroadcastVector128ToVector256(table), nibbles.AsByte() & Vector256.Create((byte)15)).AsInt32();
+    public static V LookUp(byte* table, V nibbles) =>
+        Avx2.Shuffle(Avx2.BroadcastVector128ToVector256(table), nibbles.AsByte() & Vector256.Create((byte)15))
+            .AsInt32();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static V ShiftRight16(V value, [ConstantExpected] byte bits) => (value.AsInt16() >>> bits).AsInt32();
