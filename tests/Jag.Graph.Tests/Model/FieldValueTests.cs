@@ -66,6 +66,20 @@ public sealed class FieldValueTests
     }
 
     [Fact]
+    public void A_nullable_FieldValue_is_null_when_its_source_is()
+    {
+        FieldValue?[] nulls =
+        [
+            null, (int?)null, (long?)null, (uint?)null, (ulong?)null, (byte?)null, (float?)null, (double?)null,
+            (bool?)null, (DateTime?)null, (DateTimeOffset?)null,
+        ];
+        FieldValue?[] sevens = [7, 7L, 7u, 7ul, (byte)7, (int?)7, (uint?)7, (ulong?)7, 7.0, 7f, (double?)7, 7m];
+
+        Assert.All(nulls, value => Assert.False(value.HasValue));
+        Assert.All(sevens, value => Assert.Equal(7, value?.AsDouble()));
+    }
+
+    [Fact]
     public void A_stored_value_is_read_as_what_it_holds()
     {
         static FieldValue Stored(string json) => FieldValue.FromJson(JsonElement.Parse(json));
