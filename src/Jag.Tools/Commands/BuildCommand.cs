@@ -59,7 +59,7 @@ internal sealed class BuildCommand(Terminal terminal)
         using var data = WithProgress(progress => new DataSet(vectors, tables, importOptions, progress));
         Describe(data);
         using var builder = IndexBuilder.Create(path, data.Schema, options with { ExpectedRows = data.Rows });
-        var prose = new ProseWitness(data.Schema);
+        var prose = new ProseWitness(data.Schema, importOptions);
         var info = WithProgress(progress =>
         {
             AddRows(data, builder, prose, progress);

@@ -4,9 +4,9 @@ namespace Jag.Tools.Commands;
 
 /// <summary>
 /// Watches the first rows of a build for fields that read as prose. They are only suggested as text fields, since a
-/// text field costs space, and cannot be compared as a keyword can.
+/// text field costs space, and cannot be compared as a keyword can. A field whose type the user has set is left alone.
 /// </summary>
-internal sealed class ProseWitness(Schema schema)
+internal sealed class ProseWitness(Schema schema, ImportOptions options)
 {
     private const int MaxRows = 1_000;
 
@@ -24,6 +24,7 @@ internal sealed class ProseWitness(Schema schema)
         {
             var flags = schema.Fields
                 .Where((_, position) => _values[position] > 0 && _words[position] >= MinWords * _values[position])
+                .Where(prose => !options.ColumnTypes.ContainsKey(prose.Name))
                 .Select(prose => $"--column {Shell.Quote($"{prose.Name}:text")}")
                 .ToList();
             return flags is [] ? null : $"To search by words too, build with {string.Join(' ', flags)}";

@@ -28,9 +28,16 @@ internal sealed class DataSet : IDisposable
     {
         try
         {
-            var tables = Open(tablePaths, options);
-            var sharesFiles = vectorPaths.Count == 0;
-            var vectorFiles = sharesFiles ? tables : Open(vectorPaths, options with { TableFormat = null });
+            if (vectorPaths.Concat(tablePaths).Count(path => path == InputFile.StandardInput) > 1)
+            {
+                throw new InputException(
+                    "Standard input can be given only once. If it holds everything, use --input -.");
+            }
+
+            var ownVectors = Open(vectorPaths, options with { TableFormat = null });
+            var tables = Open(tablePaths, options with { VectorBytes = ownVectors.Sum(file => file.Measure()) });
+            var sharesFiles = ownVectors.Count == 0;
+            var vectorFiles = sharesFiles ? tables : ownVectors;
             DropEmptyTables(vectorFiles);
             var isMatrix = VectorFile.IsMatrix(vectorFiles[0]);
             (_namedIds, _hasOwnVectorIds) = (options.IdColumn, !sharesFiles || isMatrix);
@@ -146,9 +153,7 @@ internal sealed class DataSet : IDisposable
     {
         var files = paths.Select(path => new InputFile(path, options)).ToList();
         _files.AddRange(files);
-        return _files.Count(file => file.IsStandardInput) <= 1
-            ? files
-            : throw new InputException("Standard input can be given only once. If it holds everything, use --input -.");
+        return files;
     }
 
     private void CheckCounts(List<InputFile> tables)

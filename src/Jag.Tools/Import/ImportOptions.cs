@@ -70,6 +70,9 @@ internal sealed record ImportOptions
     /// <summary>How many times its size a packed file may unpack to; 0 for no limit.</summary>
     public int MaxExpansion { get; init; } = Expansion.DefaultRatio;
 
+    /// <summary>The size of the files of vectors that a file of attributes describes.</summary>
+    public long VectorBytes { get; init; }
+
     /// <summary>What the path <c>-</c> reads.</summary>
     public Stream StandardInput { get; init; } = Stream.Null;
 

@@ -82,6 +82,16 @@ public sealed class WordsCommandTests : IDisposable
         Cli.Run("search", _folder["plain.jag"], "--text", "pot").Failed(2, "no field of type text");
     }
 
+    [Theory]
+    [InlineData("body:stored")]
+    [InlineData("body:keyword")]
+    public void A_type_that_the_user_chose_is_not_questioned(string column)
+    {
+        var built = Build(_folder["plain.jag"], "--column", column).Succeeded();
+
+        Assert.DoesNotContain("body:text", built.Error + built.Output);
+    }
+
     private static string Ids(JsonElement result) =>
         string.Join(' ', result.GetProperty("hits").EnumerateArray().Select(hit => hit.GetProperty("id").GetString()));
 

@@ -27,6 +27,8 @@ public sealed class AdviceTests : ImportTest
     [InlineData("a.tsv", $"x;v\n1;{V}", "--delimiter", """ "x":1,""")]
     [InlineData("a.dat", """{"x":1,"v":[0.5,1]}""", "--attributes-format", """ "x":1,""")]
     [InlineData("a.csv", "0,1\n0.5,2.5\n", "--header-line", """ "vector":[0""")]
+    [InlineData("a.csv", $"x,v\n03/04/2024,{V}", "--date-order dmy or --date-order", "2024-03-04")]
+    [InlineData("a.csv", $"x;v\n1.234;{V}", "--decimal point or --decimal", """ "x":1234,""")]
     public void A_flag_that_a_message_gives_does_what_it_says(string name, string text, string flag, string expected) =>
         Assert.Contains(expected.Trim(), Follow(flag, "--input", Folder.Write(name, text)), StringComparison.Ordinal);
 
@@ -34,6 +36,8 @@ public sealed class AdviceTests : ImportTest
     [InlineData("7,8\n9,10\n", "--header-line", """ "column1":7,""")]
     [InlineData("a,8\nb,10\n", "--header-line", """ "column1":"a",""")]
     [InlineData("x,y\n1,2\n\n3,4\n", "--blank-lines", """ "x":3,""")]
+    [InlineData("7,8\n1,2\n3,4\n", "names, give --header-line", """ "7":3,""")]
+    [InlineData("x\n1\n\n", "only with --blank-lines", """ "x":1,""")]
     public void So_does_one_about_a_file_of_attributes(string text, string flag, string expected) => Assert.Contains(
         expected.Trim(),
         Follow(flag, "--vectors", WriteVectors(2), "--attributes", Folder.Write("a.csv", text)),
@@ -46,11 +50,130 @@ public sealed class AdviceTests : ImportTest
     public void So_does_one_about_a_typed_column(string name, string flag, string expected) =>
         Assert.Contains(expected.Trim(), Follow(flag, "--input", Fixture(name)), StringComparison.Ordinal);
 
+    [Theory]
+    [InlineData($"x,v\nSale, big,{V}", "needs quotation marks", $"x,v\n\"Sale, big\",{V}", "Sale, big")]
+    [InlineData($"x,v\n\"a,{V}\nb,{V}", "double those within", $"x,v\n\"\"\"a\",{V}\nb,{V}", "\\\"a")]
+    [InlineData("n,m\n0.5,2\n", "header such as id,d0,d1", "id,d0,d1\nk,0.5,2\n", "[0.5,2")]
+    public void A_file_that_is_mended_as_the_message_says_is_read(
+        string text, string advice, string mended, string expected)
+    {
+        Build("--input", Folder.Write("a.csv", text)).Failed(ExitCode.BadInput, advice);
+
+        Build("--input", Folder.Write("a.csv", mended)).Succeeded();
+
+        Assert.Contains(expected, Export(), StringComparison.Ordinal);
+    }
+
+    /// <summary>These messages name a flag, and leave its value to the user.</summary>
+    [Theory]
+    [InlineData($"id,key,v\n,k,{V}\n1,l,{V}", "--id", "key", """{"id":"k",""")]
+    [InlineData($"x,v\n1,{V}\n2,{V}\n3,{V}\nfour,{V}", "--column", "x:stored", "four")]
+    [InlineData($"Shop\nx,v\n1,{V}", "--header-line", "2", """ "x":1,""")]
+    [InlineData($"a,b,c\nx,v\n1,{V}", "--header-line", "2", """ "x":1,""")]
+    public void A_flag_that_a_message_points_to_settles_it(string text, string flag, string value, string expected)
+    {
+        var path = Folder.Write("a.csv", text);
+        Assert.Contains(flag, Build("--input", path).Error, StringComparison.Ordinal);
+
+        Assert.DoesNotContain(flag, Build("--input", path, flag, value).Succeeded().Error, StringComparison.Ordinal);
+
+        Assert.Contains(expected.Trim(), Export(), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData($"x;v\n1,25;{V}", "--decimal", "point", """ "x":1.25,""")]
+    [InlineData($"x,v\n13/04/2024,{V}", "--date-order", "mdy", "2024-04-13")]
+    public void A_flag_that_does_not_fit_can_be_left_out(string text, string flag, string value, string expected)
+    {
+        var path = Folder.Write("a.csv", text);
+        Build("--input", path, flag, value).Failed(ExitCode.BadInput, "Leave that flag out");
+
+        Build("--input", path).Succeeded();
+
+        Assert.Contains(expected.Trim(), Export(), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData($"id,v\na,{V}\n", $"id,v\nb,{V}\n")]
+    [InlineData("0,1\n0.5,2.5\n", "0,1\n1.5,2.5\n")]
+    public void Files_that_were_joined_are_read_one_by_one(string first, string second)
+    {
+        Build("--input", Folder.Write("a.csv", first + second)).Failed(ExitCode.BadInput, "one by one");
+
+        Build("--input", Folder.Write("1.csv", first), Folder.Write("2.csv", second)).Succeeded();
+
+        Assert.Equal(2, Cli.Run("export", Folder["a.jag"]).Lines.Length);
+    }
+
+    [Theory]
+    [InlineData(Limits.MaxFields + 1, "keep a nested object whole with --column NAME:stored")]
+    [InlineData(5 * Limits.MaxFields, "are data, give --column NAME:stored")]
+    public void An_object_of_too_many_members_can_be_kept_whole_or_left_out(int members, string advice)
+    {
+        var counts = string.Join(',', Enumerable.Range(0, members).Select(i => $"\"w{i}\":{i}"));
+        var path = Folder.Write("a.jsonl", $"{{\"v\":[0.5,1],\"counts\":{{{counts}}}}}");
+        Build("--input", path).Failed(ExitCode.BadInput, advice);
+
+        Build("--input", path, "--column", "counts:stored").Succeeded();
+        Assert.Contains($"\"counts\":{{{counts}}}", Export(), StringComparison.Ordinal);
+        Build("--input", path, "--column", "counts:skip").Succeeded();
+        Assert.DoesNotContain("counts", Export(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_file_of_two_encodings_is_read_in_the_one_that_the_message_names()
+    {
+        var path = Folder.Write("a.csv", [.. "x,v\né,[0.5 1]\n"u8, 0xE8, .. ",[2 3]\n"u8]);
+
+        Assert.Contains("\"x\":\"è\"", Follow("--encoding", "--input", path), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_bin_file_is_read_once_it_has_a_type()
+    {
+        byte[] content = [.. Bytes(1, 2), 200, 7];
+        var path = Folder.Write("a.bin", content);
+        Build("--vectors", path).Failed(ExitCode.BadInput, "Name it .u8bin, .i8bin or .f16bin, or build with");
+
+        Build("--vectors", path, "--vector-type", "int8").Succeeded();
+        Assert.Contains("[-56,7]", Export(), StringComparison.Ordinal);
+        Build("--vectors", Folder.Write("a.u8bin", content)).Succeeded();
+        Assert.Contains("[200,7]", Export(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Standard_input_that_holds_everything_is_given_once()
+    {
+        Build("--vectors", "-", "--attributes", "-").Failed(ExitCode.BadInput, "use --input -");
+        using var input = new MemoryStream([.. """{"id":"k","v":[0.5,1]}"""u8]);
+
+        Cli.Run(input, ["build", "--input", "-", "--out", Folder["a.jag"]]).Succeeded();
+
+        Assert.StartsWith("""{"id":"k",""", Export(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_sound_file_that_passes_the_limit_is_read_without_one()
+    {
+        var row = $"{{\"v\":[0.5,1]}}{new string(' ', 1 << 20)}\n";
+        using (var file = File.Create(Folder["a.jsonl.zst"]))
+        using (var packed = new StreamWriter(new ZstdSharp.CompressionStream(file)))
+        {
+            Enumerable.Repeat(row, 70).ToList().ForEach(packed.Write);
+        }
+
+        Assert.Equal(70, Follow("--max-expansion", "--input", Folder["a.jsonl.zst"]).Count('\n'));
+
+        // Beside vectors of some size it needs no flag.
+        var vectors = Folder.Write("v.fbin", [.. Bytes(70, 128), .. Bytes(new float[70 * 128])]);
+        Assert.Equal(70, Load([vectors], [Folder["a.jsonl.zst"]], Defaults).Rows.Count);
+    }
+
     [Fact]
     public void Each_column_that_cannot_be_read_is_named_and_can_be_left_out()
     {
         string[] arguments = ["--input", Fixture("unreadable.parquet")];
-        foreach (var column in new[] { "score", "bounds.high", "ends", "doc" })
+        foreach (var column in new[] { "score", "bounds.high", "ends" })
         {
             var refusal = Build(arguments);
             refusal.Failed(ExitCode.BadInput, $"'{column}' is");
@@ -91,9 +214,10 @@ public sealed class AdviceTests : ImportTest
         return match.Groups["value"].Value;
     }
 
-    private string Follow(string flag, params string[] arguments)
+    /// <summary>Builds again with the flag that ends some words of the message, and the value after it.</summary>
+    private string Follow(string words, params string[] arguments)
     {
-        Build([.. arguments, flag, ValueOf(flag, Build(arguments))]).Succeeded();
+        Build([.. arguments, words.Split(' ')[^1], ValueOf(words, Build(arguments))]).Succeeded();
         return Export();
     }
 

@@ -1,8 +1,11 @@
+using System.Text.Json;
 using Apache.Arrow;
 using Apache.Arrow.Ipc;
 using Apache.Arrow.Types;
 using Jag.Tools.Import;
+using Jag.Tools.Import.Columnar;
 using Jag.Tools.Import.Files;
+using Jag.Tools.Import.Tables;
 
 namespace Jag.Tools.Tests.Import;
 
@@ -75,6 +78,42 @@ public sealed class ColumnarTests : ImportTest
 
         Assert.Equal(["4", "5"], data.Ids);
         data.AssertColumn("span", FieldType.Keyword, "PT0S", "P14M3DT1.5S");
+    }
+
+    [Fact]
+    public void A_VARIANT_is_read_as_its_JSON_whether_or_not_it_was_shredded()
+    {
+        var each = $$"""
+            [null,true,false,-2,-300,70000,9007199254740993,0.5,-1.25,1234567890.5,-7.5,"1969-12-31T00:00:00Z",
+            "2024-03-04T05:06:07.25Z","2024-03-04T05:06:07Z",0.25,"ab","{{new string('é', 40)}}","12:30:00",
+            "2024-03-04T05:06:07.123456789Z","00112233-4455-6677-8899-aabbccddeeff",{"b":[1,2],"a":"short"}]
+            """;
+
+        var data = Load([], [Fixture("variant.parquet")], Defaults);
+        var whole = Load([], [Fixture("variant.parquet")], Declaring("doc", FieldType.Stored));
+
+        data.AssertColumn("doc.n", FieldType.Float, 1.0, 2.5, Null);
+        data.AssertColumn("doc.s", FieldType.Keyword, "x", Null, Null);
+        data.AssertColumn("doc.l", FieldType.Tags, Tags("a", "b"), Null, Null);
+        data.AssertColumn("doc.o.deep", FieldType.Bool, true, Null, Null);
+        Assert.Equal(
+            [each.ReplaceLineEndings(""), "\"text\"", ""],
+            data.Rows.Select(row => row[data.Schema.IndexOf("each")].ToString()));
+        Assert.Equal("""{"n":2.5,"extra":"y"}""", whole.Rows[1][whole.Schema.IndexOf("doc")].ToString());
+    }
+
+    [Fact]
+    public void A_VARIANT_whose_parts_overlap_is_refused()
+    {
+        // Each list has two items, which are both the next list.
+        byte[] value = [.. Enumerable.Repeat<byte[]>([3, 2, 0, 0, 0], 40).SelectMany(list => list), 0];
+        using var file = new InputFile("a.parquet", Defaults);
+        var writer = new ValueWriter(file, new ColumnSet(_ => ColumnRole.Value), new Expansion(file));
+        using var json = new Utf8JsonWriter(Stream.Null);
+
+        var refusal = Assert.Throws<InvalidDataException>(() => new VariantValue([1, 0, 0], writer).Write(json, value));
+
+        Assert.Contains("overlap", refusal.Message, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -183,6 +222,25 @@ public sealed class ColumnarTests : ImportTest
             data.AssertColumn("lang", FieldType.Keyword, Null, "no", "pt/BR");
             data.AssertColumn("year", FieldType.Int, 2024, 2023, 2024);
         });
+    }
+
+    [Theory]
+    [InlineData("day=03-04-2024", null, FieldType.Keyword)]
+    [InlineData("day=13-04-2024", "Mdy", FieldType.Timestamp)]
+    [InlineData("day=0.125", null, FieldType.Float)]
+    [InlineData("day=3,17", null, FieldType.Keyword)]
+    public void A_folder_whose_name_is_unclear_stops_no_build(string folder, string? order, FieldType type)
+    {
+        Directory.CreateDirectory(Folder[folder]);
+        var options = Defaults with
+        {
+            DateOrder = order is null ? null : Enum.Parse<DateOrder>(order),
+            DecimalMark = DecimalMark.Comma,
+        };
+
+        var data = LoadInput($"{folder}/a.csv", "n;v\n1,5;[0.5 1]\n", options);
+
+        Assert.Equal([new Field("n", FieldType.Float), new Field("day", type)], data.Schema.Fields);
     }
 
     [Fact]

@@ -75,6 +75,33 @@ public sealed class ConversionTests : ImportTest
         Convert("a.zip", "2 files", "my rows.csv");
     }
 
+    [NeedsFact("zip")]
+    public void A_zip_with_a_password_is_unpacked()
+    {
+        Folder.Write("my rows.csv", Table);
+        Shell("zip -m -P made-up a.zip 'my rows.csv'");
+
+        // This answers the question that unzip would ask at the terminal.
+        Shell($"UNZIP='-P made-up' {CommandFor("a.zip", "password")}");
+
+        AssertRows("my rows.csv");
+    }
+
+    [NeedsFact("git-lfs")]
+    public void The_data_behind_a_Git_LFS_pointer_is_pulled()
+    {
+        const string Git = "git -c user.name=test -c user.email=test@example.com";
+        Directory.CreateDirectory(Folder["origin"]);
+        Folder.Write("origin/a.csv", Table);
+        Shell("cd origin && git init && git lfs install --local && git lfs track a.csv && git add . "
+            + $"&& {Git} commit -m rows && cd .. && GIT_LFS_SKIP_SMUDGE=1 git clone \"file://$PWD/origin\" copy "
+            + "&& cd copy && git lfs install --local");
+
+        Shell($"cd copy && {Advice("copy/a.csv", "Run (.*) in its repository")}");
+
+        AssertRows("copy/a.csv");
+    }
+
     [NeedsFact("sqlite3")]
     public void A_SQLite_table_is_converted()
     {
@@ -110,6 +137,54 @@ public sealed class ConversionTests : ImportTest
         Python("pandas", $"{Frame}.to_excel('a.xlsx', index=False)");
 
         Convert("a.xlsx", "spreadsheet", "a.xlsx.csv");
+    }
+
+    [NeedsFact("python3", "pandas")]
+    public void Arrays_that_NumPy_shortened_are_written_whole()
+    {
+        const string Write = "df = pandas.DataFrame({'embedding': [numpy.arange(1500) / 2]}); {0}; df.to_csv('a.csv')";
+        Python("numpy, pandas", Write.Replace("{0}", "pass"));
+
+        Python("numpy, pandas", Write.Replace("{0}", Advice("a.csv", "each array: (.*)")));
+
+        Assert.Equal(Enumerable.Range(0, 1500).Select(i => i / 2f), Load([], [Folder["a.csv"]], Defaults).Vectors[0]);
+    }
+
+    [NeedsFact("python3", "numpy")]
+    public void An_array_of_another_type_or_format_is_saved_again()
+    {
+        const string Array = "array = numpy.array([[1, 2], [3, 4]], dtype='int64')";
+        Python("numpy", $"{Array}; numpy.save('a.npy', array); array.tofile('b.npy')");
+
+        var (save, converted) = (Advice("b.npy", @"Write one with (.*)\."), Advice("a.npy", @"Save (.*)\."));
+        Python("numpy", $"{Array}; {save}('a.npy', {converted})");
+
+        Assert.Equal([[1, 2], [3, 4]], Load([], [Folder["a.npy"]], Defaults).Vectors);
+    }
+
+    [NeedsFact("python3", "torch")]
+    public void A_tensor_of_PyTorch_is_saved_again()
+    {
+        const string Tensor = "tensor = torch.tensor([[0.5, 1], [2, 3]], dtype=torch.bfloat16, requires_grad=True)";
+        Python("torch", $"{Tensor}; torch.save(tensor, 'a.pt')");
+
+        Python("numpy, torch", $"{Tensor}; {Advice("a.pt", "Save the tensor with (.*) instead")}");
+
+        Assert.Equal([[0.5f, 1], [2, 3]], Load([Folder["vectors.npy"]], [], Defaults).Vectors);
+    }
+
+    [NeedsFact("python3", "pandas pyarrow")]
+    public void An_index_that_a_part_lacks_is_made_a_column()
+    {
+        const string Write = "df = pandas.DataFrame({'v': [[0.5, 1]] * 3}, pandas.RangeIndex(7, 10, name='id')); "
+            + "pyarrow.parquet.write_table(pyarrow.Table.from_pandas(df{0}).slice(1), 'a.parquet')";
+        Python("pandas, pyarrow.parquet", Write.Replace("{0}", ""));
+        Assert.Equal([null, null], Load([], [Folder["a.parquet"]], Defaults).Ids);
+
+        var call = Regex.Match(Assert.Single(Warnings.Distinct()), @"after (\S+)").Groups[1];
+        Python("pandas, pyarrow.parquet", Write.Replace("{0}", $".{call}"));
+
+        Assert.Equal(["8", "9"], Load([], [Folder["a.parquet"]], Defaults).Ids);
     }
 
     [NeedsFact("python3", "pandas pyarrow")]
@@ -169,6 +244,14 @@ public sealed class ConversionTests : ImportTest
         var lines = Assert.Throws<InputException>(() => Load([], [Folder[name]], Defaults)).Message.Split('\n');
         Assert.Contains(format, lines[0].Replace(Folder[name], ""), StringComparison.Ordinal);
         return lines[1];
+    }
+
+    /// <summary>The part of a file's refusal that the pattern's group takes.</summary>
+    private string Advice(string name, string pattern)
+    {
+        var message = Assert.Throws<InputException>(() => Load([], [Folder[name]], Defaults)).Message;
+        Assert.Matches(pattern, message);
+        return Regex.Match(message, pattern).Groups[1].Value;
     }
 
     private void AssertRows(string name)

@@ -59,11 +59,18 @@ internal sealed class ParquetLeaf(
 
     public void WriteValue(Utf8JsonWriter json)
     {
-        var stored = Definition == maxDefinition
-            ? _cursor.ReadValue()
-            : throw new RowException("the columns of a nested value disagree: the file is damaged.");
-        _meaning.Write(json, stored);
+        _meaning.Write(json, ReadStored());
         _cursor.MoveNext();
+    }
+
+    /// <summary>A copy of the current value as it is stored.</summary>
+    public byte[] ReadBytes()
+    {
+        var stored = ReadStored();
+        writer.CountBytes(stored.Length);
+        var copy = stored.ToArray();
+        _cursor.MoveNext();
+        return copy;
     }
 
     public void ReadVector(SourceRow row)
@@ -80,4 +87,8 @@ internal sealed class ParquetLeaf(
     }
 
     public void Dispose() => _cursor.Dispose();
+
+    private ReadOnlySpan<byte> ReadStored() => Definition == maxDefinition
+        ? _cursor.ReadValue()
+        : throw new RowException("the columns of a nested value disagree: the file is damaged.");
 }

@@ -5,7 +5,7 @@ using Parquet.Meta;
 namespace Jag.Tools.Import.Columnar;
 
 /// <summary>An element of a Parquet schema. It rebuilds its values from its leaves' levels, as Dremel does.</summary>
-internal sealed class ParquetNode
+internal sealed partial class ParquetNode
 {
     private const int MaxDepth = 32;
 
@@ -19,7 +19,7 @@ internal sealed class ParquetNode
     {
         _element = depth <= MaxDepth ? elements.Dequeue() : throw new InvalidDataException("It nests too deeply.");
         _writer = depth == 0 ? parent : parent.ForMember(Name);
-        var within = depth > 0 && (IsRepeated || HoldsItems) ? _writer.ForItems() : _writer;
+        var within = depth > 0 && (IsRepeated || HoldsItems || IsVariant) ? _writer.ForItems() : _writer;
         var isRequired = depth == 0 || _element.RepetitionType is null or FieldRepetitionType.REQUIRED;
         _definition = definition + (isRequired ? 0 : 1);
         _repetition = repetition + (!isRequired && IsRepeated ? 1 : 0);
@@ -45,6 +45,8 @@ internal sealed class ParquetNode
     public bool IsPlainList => NativeType == FieldType.Tags && Leaves is [{ IsListOfNumbers: true }];
 
     private bool IsRepeated => _element.RepetitionType == FieldRepetitionType.REPEATED;
+
+    private bool IsAbsent => Leaves[0].Definition < _definition;
 
     private bool IsCalledList => _element.ConvertedType == ConvertedType.LIST || _element.LogicalType?.LIST is not null;
 
@@ -104,13 +106,12 @@ internal sealed class ParquetNode
         {
             Children[0].WriteMap(json);
         }
+        else if (IsVariant)
+        {
+            WriteVariant(json);
+        }
         else
         {
-            if (_element.LogicalType?.VARIANT is not null)
-            {
-                _writer.RefuseVariant();
-            }
-
             json.WriteStartObject();
             Children.ForEach(child => child.WriteProperty(json));
             json.WriteEndObject();
@@ -140,15 +141,17 @@ internal sealed class ParquetNode
         json.WriteEndObject();
     }
 
-    /// <summary>A null, or an empty list, has one entry in each leaf below it.</summary>
     private bool SkipIfAbsent()
     {
-        if (Leaves[0].Definition >= _definition)
+        if (!IsAbsent)
         {
             return false;
         }
 
-        Array.ForEach(Leaves, leaf => leaf.SkipEntry());
+        SkipEntry();
         return true;
     }
+
+    /// <summary>A null, or an empty list, has one entry in each leaf below it.</summary>
+    private void SkipEntry() => Array.ForEach(Leaves, leaf => leaf.SkipEntry());
 }

@@ -105,8 +105,14 @@ internal sealed class ValueWriter
         }
     }
 
-    public void RefuseVariant() =>
-        Refuse("is a VARIANT, which Jag does not read. Write it as a struct, or as JSON text.");
+    /// <summary>Holds a value of so many bytes to the limits on a row and on unpacking.</summary>
+    public void CountBytes(int length)
+    {
+        if (length > ShortValueBytes)
+        {
+            _expansion.Add(length <= TextSplitter.MaxLineBytes ? length : throw TextSplitter.TooLong());
+        }
+    }
 
     /// <summary>NaN is how pandas says "no value".</summary>
     public void WriteReal<T>(Utf8JsonWriter json, T value)
@@ -158,11 +164,7 @@ internal sealed class ValueWriter
     /// <summary>Writes text, or binary: that is text while every value is UTF-8, and otherwise all Base64.</summary>
     public void WriteBytes(Utf8JsonWriter json, ReadOnlySpan<byte> bytes, bool isText)
     {
-        if (bytes.Length > ShortValueBytes)
-        {
-            _expansion.Add(bytes.Length <= TextSplitter.MaxLineBytes ? bytes.Length : throw TextSplitter.TooLong());
-        }
-
+        CountBytes(bytes.Length);
         if ((isText || !_columns.Base64Columns.Contains(Name)) && Utf8.IsValid(bytes))
         {
             json.WriteStringValue(bytes);

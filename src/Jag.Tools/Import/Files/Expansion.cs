@@ -19,12 +19,14 @@ internal sealed class Expansion(InputFile file)
     public void Add(Int128 bytes, long storedBytes)
     {
         _bytes += Int128.Max(bytes, 0);
-        var ratio = file.Options.MaxExpansion;
-        if (_bytes > FreeBytes && ratio > 0 && _bytes - FreeBytes > (Int128)ratio * storedBytes)
+
+        // The attributes of many rows can shrink to almost nothing, but their vectors do not.
+        var (ratio, vectorBytes) = (file.Options.MaxExpansion, file.Options.VectorBytes);
+        if (_bytes > FreeBytes && ratio > 0 && _bytes - FreeBytes > (Int128)ratio * (storedBytes + vectorBytes))
         {
             throw file.Error(
-                $"it unpacks to more than the limit, which is {FreeBytes >> 20} MiB and {ratio} times its size. "
-                + "If the file is sound, give --max-expansion 0.");
+                $"it unpacks to more than the limit, which is {FreeBytes >> 20} MiB and {ratio} times its size"
+                + $"{(vectorBytes > 0 ? " and the vectors'" : "")}. If the file is sound, give --max-expansion 0.");
         }
     }
 }

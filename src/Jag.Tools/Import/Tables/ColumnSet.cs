@@ -14,6 +14,10 @@ internal sealed class ColumnSet(Func<string, ColumnRole> roleOf)
     /// <summary>The binary columns that have shown a value which is not text, and so are Base64 throughout.</summary>
     public HashSet<string> Base64Columns { get; } = new(StringComparer.Ordinal);
 
+    /// <summary>For a look at a first row. An object that <c>--column</c> names may have any number of keys.</summary>
+    public static ColumnSet ForFirstRow(ImportOptions options) =>
+        new(name => options.ColumnTypes.ContainsKey(name) ? ColumnRole.Whole : ColumnRole.Value);
+
     public Column? Find(string name) => _byName.GetValueOrDefault(name);
 
     /// <exception cref="RowException">There are too many columns.</exception>

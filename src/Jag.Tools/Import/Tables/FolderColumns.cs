@@ -29,7 +29,9 @@ internal sealed partial class FolderColumns
                 continue;
             }
 
+            var isNew = columns.Find(name) is null;
             var column = columns.GetOrAdd(name);
+            column.IsOfFolder |= isNew;
             if (column.Role is not (ColumnRole.Skipped or ColumnRole.Vector) && !Nulls.Contains(value))
             {
                 var kind = Number().IsMatch(value) ? CellKind.Number : CellKind.String;

@@ -52,7 +52,7 @@ internal sealed class ColumnVectorReader : VectorReader
 
     public static bool HasRows(InputFile file)
     {
-        using var table = new Table([file], new ColumnSet(_ => ColumnRole.Value), BlankLines.Skip);
+        using var table = new Table([file], ColumnSet.ForFirstRow(file.Options), BlankLines.Skip);
         return table.Reader.Rows is { } rows ? rows > 0 : table.Read();
     }
 

@@ -29,7 +29,7 @@ internal sealed partial record VectorColumn(string Name)
 
     private static VectorColumn FindInFirstRow(InputFile file)
     {
-        var columns = new ColumnSet(_ => ColumnRole.Value);
+        var columns = ColumnSet.ForFirstRow(file.Options);
         using var table = new Table([file], columns, BlankLines.Skip);
         if (table.Reader.FloatLists is [var declared])
         {

@@ -166,7 +166,7 @@ internal sealed class ArrowNode
     {
         if (_extension is "arrow.parquet.variant" or "parquet.variant")
         {
-            _writer.RefuseVariant();
+            _writer.Refuse("is a VARIANT, which Jag reads only from Parquet.");
         }
 
         json.WriteStartObject();
