@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace Jag.Columns;
 
 /// <summary>Counts the tags of a tags field. A node counts once for each of its tags.</summary>
@@ -5,11 +8,6 @@ internal sealed class TagTally(TagColumn column, long expectedNodes) : ValueTall
 {
     /// <summary>Reading one node's rare tags takes about as long as testing this many postings.</summary>
     private const int PostingsPerNode = 16;
-
-    private const int KeyBytes = sizeof(uint);
-
-    /// <summary>For each byte of the common tags' key, how many nodes have each of its values.</summary>
-    private readonly int[] _byteCounts = new int[KeyBytes * 256];
 
     private readonly bool _readsPostings = column.Rare?.NodesOfTag.Total < expectedNodes * PostingsPerNode;
 
@@ -50,17 +48,6 @@ internal sealed class TagTally(TagColumn column, long expectedNodes) : ValueTall
 
     public override void Finish(CancellationToken cancellation)
     {
-        for (int bit = 0; bit < column.Common.Bits; bit++)
-        {
-            int count = 0;
-            for (int value = 0; value < 256; value++)
-            {
-                count += ((value >> (bit % 8)) & 1) * _byteCounts[(bit / 8 * 256) + value];
-            }
-
-            Add(column.TagOf(bit), count);
-        }
-
         for (int tag = 0; _added is { } added && tag < Values; tag++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -76,18 +63,42 @@ internal sealed class TagTally(TagColumn column, long expectedNodes) : ValueTall
 
     protected override void AddKeys(ReadOnlySpan<uint> keys)
     {
-        // In one loop, the four counts do not wait for each other.
-        var counts = _byteCounts.AsSpan(0, KeyBytes * 256);
-        foreach (uint key in keys)
+        var vectors = MemoryMarshal.Cast<uint, Vector<uint>>(keys);
+        for (int start = 0; start < vectors.Length; start += byte.MaxValue)
         {
-            counts[(byte)key]++;
-            counts[256 + (byte)(key >> 8)]++;
-            counts[512 + (byte)(key >> 16)]++;
-            counts[768 + (byte)(key >> 24)]++;
+            AddCommon(vectors.Slice(start, Math.Min(byte.MaxValue, vectors.Length - start)));
+        }
+
+        foreach (uint key in keys[(vectors.Length * Vector<uint>.Count)..])
+        {
+            for (uint rest = key; rest != 0; rest &= rest - 1)
+            {
+                Add(column.TagOf(BitOperations.TrailingZeroCount(rest)), 1);
+            }
         }
     }
 
     protected override FieldValue ValueAt(int number) => column.Tags[number];
 
     protected override int NumberOf(FieldValue value) => column.Tags.Find(value.AsString());
+
+    /// <summary>Each pass counts one bit of every byte, in counters of a byte. So at most 255 vectors fit.</summary>
+    private void AddCommon(ReadOnlySpan<Vector<uint>> keys)
+    {
+        var lowBits = new Vector<uint>(0x01010101);
+        for (int shift = 0; shift < 8; shift++)
+        {
+            var counts = Vector<uint>.Zero;
+            foreach (var some in keys)
+            {
+                counts += (some >>> shift) & lowBits;
+            }
+
+            for (int bit = shift; bit < column.Common.Bits; bit += 8)
+            {
+                Add(column.TagOf(bit), (int)Vector.Sum(counts & new Vector<uint>(byte.MaxValue)));
+                counts >>>= 8;
+            }
+        }
+    }
 }
