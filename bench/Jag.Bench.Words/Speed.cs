@@ -8,36 +8,59 @@ internal static class Speed
 {
     private const int K = 10;
 
-    /// <summary>A measurement makes at least this many passes, and goes on until it has taken the time below.</summary>
-    private const int MinPasses = 2;
+    /// <summary>A measurement goes on for this long, which is ample for the JIT compiler to finish.</summary>
+    private const double MinSeconds = 2;
 
-    private const double MinSeconds = 1;
+    /// <summary>A first pass that is shorter than this may owe its time to warming up, and is repeated.</summary>
+    private const double LongPassSeconds = 15;
 
-    public static void Run(ShortTexts texts)
+    public static void Keywords(ShortTexts texts)
     {
         using var index = Open(texts);
-        var bands = texts.Questions.ToLookup(question => question.Band);
-        var keywords = Times(bands, question => index.SearchText(question.Text, K, FilterOf(question)).Hits.Count);
-        var hybrid = Times(bands, question =>
-            index.Search(question.Vector, K, FilterOf(question), new() { Text = question.Text }).Hits.Count);
-        PrintFacets(index);
         using var sqlite = new Fts5(texts);
-        Print("Keywords", keywords, $"SQLite {sqlite.Version} FTS5", Times(bands, each => sqlite.Search(each, K)));
-        Print("Hybrid", hybrid, "LanceDB", LanceDb.Measure(texts, K));
+        var jag = Times(texts, question => index.SearchText(question.Text, K, FilterOf(question)).Hits.Count);
+        Print("Keywords", jag, $"SQLite {sqlite.Version} FTS5", Times(texts, question => sqlite.Search(question, K)));
+    }
+
+    public static void Hybrid(ShortTexts texts)
+    {
+        using var index = Open(texts);
+        var jag = Times(texts, question =>
+            index.Search(question.Vector, K, FilterOf(question), new() { Text = question.Text }).Hits.Count);
+        Print("Hybrid", jag, "LanceDB", LanceDb.Measure(texts, K));
+    }
+
+    /// <summary>Without a filter the counts are stored. One that leaves out a thousandth has them counted.</summary>
+    public static void Facets(ShortTexts texts)
+    {
+        using var index = Open(texts);
+        string[] filters = ["", "price > 0", $"price < {ShortTexts.Prices / 10}", "text MATCH 'library'"];
+        string[] fields = ["section", "price", "tags"];
+        Console.WriteLine(Markdown.Table(
+            ["Facets under", "Matches", .. fields.Select(field => $"`{field}`, ms")],
+            filters.Select(IEnumerable<string> (filter) =>
+            [
+                filter == "" ? "No filter" : $"`{filter}`",
+                $"{index.CountMatches(Filter.Parse(filter)):N0}",
+                .. fields.Select(field => Millis(Least(() => Values(field, filter)))),
+            ])));
+
+        int Values(string field, string filter) => index.Facets([field], Filter.Parse(filter))[field].Count;
     }
 
     /// <summary>Parsed for each search, as the other engines' filters are.</summary>
     private static Filter? FilterOf(Question question) =>
         question.Under is { } under ? Filter.Parse($"price < {under}") : null;
 
-    private static Dictionary<string, double> Times(ILookup<string, Question> bands, Func<Question, int> search) =>
-        bands.ToDictionary(band => band.Key, band => Least(() => band.Sum(search)) / band.Count());
+    private static Dictionary<string, double> Times(ShortTexts texts, Func<Question, int> search) =>
+        texts.Questions.GroupBy(question => question.Band)
+            .ToDictionary(band => band.Key, band => Least(() => band.Sum(search)) / band.Count());
 
     /// <summary>The processor time of the fastest pass.</summary>
     private static double Least(Func<int> pass)
     {
         List<double> seconds = [];
-        while (seconds.Count < MinPasses || seconds.Sum() < MinSeconds)
+        while (seconds.Sum() < (seconds.Count == 1 ? LongPassSeconds : MinSeconds))
         {
             double started = ThreadClock.Seconds();
             seconds.Add(pass() > 0 ? ThreadClock.Seconds() - started : throw new InvalidDataException("No results."));
@@ -56,23 +79,6 @@ internal static class Speed
             {
                 band.Key, Millis(band.Value), Millis(its[band.Key]), Markdown.Ratio(its[band.Key] / band.Value),
             })));
-
-    /// <summary>Without a filter the counts are stored. One that leaves out a thousandth has them counted.</summary>
-    private static void PrintFacets(JagIndex index)
-    {
-        string[] filters = ["", "price > 0", $"price < {ShortTexts.Prices / 10}", "text MATCH 'library'"];
-        string[] fields = ["section", "price", "tags"];
-        Console.WriteLine(Markdown.Table(
-            ["Facets under", "Matches", .. fields.Select(field => $"`{field}`, ms")],
-            filters.Select(IEnumerable<string> (filter) =>
-            [
-                filter == "" ? "No filter" : $"`{filter}`",
-                $"{index.CountMatches(Filter.Parse(filter)):N0}",
-                .. fields.Select(field => Millis(Least(() => Values(field, filter)))),
-            ])));
-
-        int Values(string field, string filter) => index.Facets([field], Filter.Parse(filter))[field].Count;
-    }
 
     private static JagIndex Open(ShortTexts texts)
     {

@@ -28,7 +28,7 @@ async function build(folder, rowsPath, vectorsPath) {
   const table = await (await lancedb.connect(folder)).createTable("texts", data, { mode: "overwrite" });
   await table.createIndex("text", { config: lancedb.Index.fts() });
   await table.createIndex("price", { config: lancedb.Index.btree() });
-  await table.createIndex("vector", { config: lancedb.Index.ivfPq({ distanceType: "cosine" }) });
+  await table.createIndex("vector", { config: lancedb.Index.ivfRq({ distanceType: "cosine" }) });
 }
 
 /**
