@@ -4,7 +4,7 @@ using Xunit.Sdk;
 
 namespace Jag.TestRunner;
 
-/// <summary>Drives xUnit's own discoverer and executor, and prints each failure.</summary>
+/// <summary>Drives xUnit's own discoverer and executor, and prints each failure and each class's time.</summary>
 internal sealed class TestRun : Xunit.LongLivedMarshalByRefObject, IMessageSink, IDisposable
 {
     private readonly List<ITestCase> _found = [];
@@ -36,6 +36,9 @@ internal sealed class TestRun : Xunit.LongLivedMarshalByRefObject, IMessageSink,
     {
         switch (message)
         {
+            case ITestClassFinished ended:
+                Console.WriteLine($"{ended.TestClass.Class.Name}: {ended.TestsRun} in {ended.ExecutionTime:0} s");
+                break;
             case ITestCaseDiscoveryMessage discovery:
                 _found.Add(discovery.TestCase);
                 break;
