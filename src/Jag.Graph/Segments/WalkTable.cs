@@ -22,6 +22,9 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     /// <summary>A clearance that no walk has while a cell is left, so that each completes the scan.</summary>
     public const float NeverClear = 1e30f;
 
+    /// <summary>Several times the usual visits. A walk gets more only where the scan would cost more.</summary>
+    private const int MostVisitsPerHit = 15;
+
     /// <summary>The scan that gives the seeds goes on until it has this many.</summary>
     public int Seeds { get; init; }
 
@@ -40,6 +43,9 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     /// <summary>So it does if the next cell lies less far beyond the k best than this ratio.</summary>
     public float LeastClearance { get; init; }
 
+    /// <summary>And so it does if it comes to this many visits.</summary>
+    public int MostVisits { get; init; } = (int)Math.Min((long)MostVisitsPerHit * K, int.MaxValue);
+
     /// <summary>The share of ordinary queries that complete the scan.</summary>
     public float ScannedShare { get; init; }
 
@@ -50,9 +56,6 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
 
     /// <summary>The share of the edges of those visits whose nodes were scored.</summary>
     public float ScoredShare { get; init; }
-
-    /// <summary>A walk that comes to so many visits has lost its way, and completes the scan.</summary>
-    public long MostVisits => (long)Math.Min((3.0 * Visits) + (4.0 * K), int.MaxValue);
 
     /// <summary>Whether the <see cref="LeastClearance"/> was measured, which format version 1 did not do.</summary>
     public bool HasMeasuredClearance => Seeds > 0;

@@ -21,6 +21,6 @@ internal static class Allowance
     public static double ForScan(ProbeKind kind, int dimensions) =>
         kind != ProbeKind.Row ? 0.65 : dimensions < LeastModelDimensions ? 0.52 : 0.33;
 
-    /// <summary>For the nodes that a walk did not meet. There real queries lose no more than rows.</summary>
-    public static double ForWalk(ProbeKind kind) => kind == ProbeKind.Row ? 0.55 : 0.7;
+    /// <summary>For the nodes that a walk did not meet. There real queries lose little more than rows.</summary>
+    public static double ForWalk(ProbeKind kind) => kind == ProbeKind.Row ? 0.5 : 0.7;
 }

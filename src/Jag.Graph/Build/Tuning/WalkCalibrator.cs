@@ -33,10 +33,14 @@ internal sealed class WalkCalibrator(
     private const int LeastSeedsPerHit = 25;
     private const int MostSeedsPerHit = 300;
 
-    /// <summary>The visits with the least slack, and the most by which a further step multiplies them.</summary>
-    private const float FirstVisitsPerHit = 2;
+    /// <summary>No walk of any use is shorter, without a filter.</summary>
+    private const float LeastVisitsPerHit = 2;
 
-    private const float MostGrowth = 3;
+    /// <summary>A setting that hands over more of the ordinary queries than this is a scan with a detour.</summary>
+    private const float MostScannedShare = 0.45f;
+
+    /// <summary>A field's values may give nearly the same filters for one share as for the last.</summary>
+    private const float LeastNarrowing = 1.25f;
 
     private const int SampledRows = 1024;
 
@@ -83,10 +87,10 @@ internal sealed class WalkCalibrator(
     {
         foreach (double share in shares)
         {
-            // No walk of any use is shorter than this, and it meets matches at least as often as their share says.
+            // A walk under a filter is longer, and it meets matches about as often as their share says.
             var least = new WalkBudget(field, (float)share, k)
             {
-                Visits = FirstVisitsPerHit * k / MathF.Sqrt((float)share),
+                Visits = LeastVisitsPerHit * k / MathF.Sqrt((float)share),
                 ScoredShare = (float)share / 2,
                 SeedShare = (float)SeedShare * scans.Find(share, k, UsualRecall).CellShare,
             };
@@ -109,15 +113,16 @@ internal sealed class WalkCalibrator(
     {
         long[] matches = [.. questions.Select(question => question.Filter.EstimatedMatches).Order()];
         float selectivity = (float)matches[matches.Length / 2] / index.Count;
-        if (_walks is [.., var last] && (last.Field, last.K, last.Selectivity) == (field, k, selectivity))
+        if (_walks is [.., var last] && (last.Field, last.K) == (field, k)
+            && last.Selectivity < LeastNarrowing * selectivity)
         {
-            // The field's values gave the same filters as for the last share.
             return true;
         }
 
         double scored = scans.Find(selectivity, k, UsualRecall).CellShare * selectivity * index.Count;
         int seeds = (int)Math.Clamp(SeedShare * scored, LeastSeedsPerHit * k, MostSeedsPerHit * k);
-        WalkBudget[] curve = Curve(new WalkBudget(field, selectivity, k) { Seeds = seeds }, questions);
+        var kind = new WalkBudget(field, selectivity, k) { Seeds = seeds };
+        WalkBudget[] curve = Curve(kind with { MostVisits = MostVisits(kind) }, questions);
         bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < Promising);
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
@@ -134,11 +139,9 @@ internal sealed class WalkCalibrator(
         Budget budget = scans.Find(walk.Selectivity, walk.K, HighestRecall);
         var best = new WalkBudget[recalls.Length];
         double[] costs = [.. recalls.Select(_ => double.PositiveInfinity)];
-        float visits = FirstVisitsPerHit * walk.K;
         foreach (float slack in Slacks)
         {
-            // The visits expected here only set the limit at which a walk gives up.
-            WalkBudget tried = walk with { Slack = slack, Visits = MostGrowth * visits };
+            WalkBudget tried = walk with { Slack = slack };
             var outcomes = new (ProbeKind, WalkOutcome)[questions.Length];
             run.ForEach(workers, questions.Length, (worker, i) =>
                 outcomes[i] = (questions[i].Probe.Kind, worker.Walk(questions[i], budget, tried)));
@@ -152,14 +155,21 @@ internal sealed class WalkCalibrator(
 
             // The next slack takes half as many visits again, which is in vain if they alone cost more than the best.
             WalkBudget next = trial.SettingFor(HighestRecall) with { ScannedShare = 0 };
-            visits = next.Visits;
-            if (CostRatio(next with { Visits = 1.5f * visits }) > Math.Min(1, costs[^1]))
+            if (CostRatio(next with { Visits = 1.5f * next.Visits }) > Math.Min(1, costs[^1]))
             {
                 break;
             }
         }
 
-        return best;
+        return [.. best.TakeWhile(setting => setting.ScannedShare <= MostScannedShare)];
+    }
+
+    /// <summary>A walk gives up no sooner than it has cost as much as a scan.</summary>
+    private int MostVisits(in WalkBudget walk)
+    {
+        const int Visits = 1000;
+        WalkBudget endless = walk with { Recall = UsualRecall, Visits = Visits, ScoredShare = walk.Selectivity / 2 };
+        return (int)Math.Clamp(Visits / CostRatio(endless), walk.MostVisits, int.MaxValue);
     }
 
     /// <summary>A walk's cost over that of the scan that reaches its recall, with the pages in memory.</summary>
