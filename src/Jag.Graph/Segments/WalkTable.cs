@@ -67,6 +67,20 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     public static WalkBudget After(in Budget scan, int k) =>
         new(AnyField, 1, k) { SeedReach = scan.Reach, Slack = scan.Margin, LeastClearance = NeverClear };
 
+    /// <summary>The setting for more hits than were measured, whose work grows in proportion.</summary>
+    public WalkBudget For(int k)
+    {
+        float growth = (float)k / K;
+        return growth <= 1 ? this : this with
+        {
+            K = k,
+            Seeds = (int)(Seeds * growth),
+            MostVisits = (int)(MostVisits * growth),
+            SeedShare = Math.Min(1, SeedShare * growth),
+            Visits = Visits * growth,
+        };
+    }
+
     /// <summary>
     /// The setting on the way from a cheaper one that just reaches a recall. Misses fall geometrically.
     /// </summary>
@@ -132,7 +146,7 @@ internal sealed class WalkTable(WalkBudget[] walks)
             if (kind.Field == field && selectivity / kind.Selectivity is >= Narrowest and <= Widest
                 && kind.K == NearestMeasured(k))
             {
-                return Reaching(curve, recall);
+                return Reaching(curve, recall)?.For(k);
             }
         }
 

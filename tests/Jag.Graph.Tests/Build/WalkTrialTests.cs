@@ -6,6 +6,7 @@ namespace Jag.Graph.Tests.Build;
 public sealed class WalkTrialTests
 {
     private static readonly WalkBudget Walk = new(WalkBudget.AnyField, 1, K: 10);
+    private static readonly Allowance Allowance = new(Dimensions: 384);
 
     [Fact]
     public void Walks_that_miss_are_handed_over_by_their_clearance_and_those_of_rows_are_not()
@@ -16,9 +17,9 @@ public sealed class WalkTrialTests
             .. Enumerable.Repeat((ProbeKind.Blend, Outcome(missed: 2, clearance: 1.05f)), 50),
         ]);
 
-        Assert.InRange(trial.SettingFor(0.95f).LeastClearance, float.BitIncrement(1.05f), 1.1f);
-        Assert.Equal(0, trial.SettingFor(0.95f).ScannedShare);
-        Assert.InRange(trial.SettingFor(0.5f).LeastClearance, 0, 1.05f);
+        Assert.InRange(trial.SettingFor(0.95f, Allowance).LeastClearance, float.BitIncrement(1.05f), 1.1f);
+        Assert.Equal(0, trial.SettingFor(0.95f, Allowance).ScannedShare);
+        Assert.InRange(trial.SettingFor(0.5f, Allowance).LeastClearance, 0, 1.05f);
     }
 
     [Fact]
@@ -26,7 +27,7 @@ public sealed class WalkTrialTests
     {
         var trial = Trial([.. Enumerable.Repeat((ProbeKind.Row, Outcome(missed: 1, clearance: 1.2f)), 100)]);
 
-        Assert.Equal(1, trial.SettingFor(0.95f).ScannedShare);
+        Assert.Equal(1, trial.SettingFor(0.95f, Allowance).ScannedShare);
     }
 
     [Fact]
@@ -37,7 +38,7 @@ public sealed class WalkTrialTests
             .. Enumerable.Repeat((ProbeKind.Row, Outcome(missed: 10, clearance: 1.3f) with { Visits = 500 }), 5),
         ]);
 
-        Assert.Equal(0.05f, trial.SettingFor(0.95f).ScannedShare);
+        Assert.Equal(0.05f, trial.SettingFor(0.95f, Allowance).ScannedShare);
     }
 
     private static WalkOutcome Outcome(int missed, float clearance) =>

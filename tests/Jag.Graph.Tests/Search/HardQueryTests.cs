@@ -135,6 +135,19 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
     }
 
     [Fact]
+    public void A_maximum_distance_that_few_rows_are_within_costs_no_recall()
+    {
+        float[][] queries = Near(Decaying(Queries, seed: 19), Queries, 0.7f, seed: 20);
+        double[] third = [.. queries.Select(q => Test.Index.Search(q, 3, options: EveryPlan[3]).Hits[^1].Distance)];
+
+        Assert.All(EveryPlan[..3], plan => Assert.InRange(
+            queries.Zip(third, (q, most) => Test.Index.Search(q, 10, options: plan with { MaxDistance = most }))
+                .Average(result => result.Hits.Count / 3.0),
+            0.95,
+            1));
+    }
+
+    [Fact]
     public void Work_rises_with_every_step_of_the_recall_between_those_that_were_calibrated()
     {
         float[][] queries = Near(Decaying(Queries, seed: 17), Queries, 0.7f, seed: 18);

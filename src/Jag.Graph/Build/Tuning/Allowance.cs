@@ -1,10 +1,10 @@
 namespace Jag.Build.Tuning;
 
 /// <summary>
-/// The shares of what a recall may lose that the calibration's queries are allowed to. The rest is left for chance,
-/// and for real queries, which are seldom quite as easy.
+/// The shares of what a recall may lose that the calibration's queries are allowed to. The rest is left for chance.
+/// Rows get less than the harder kinds, as they stand for real queries, which are seldom quite as easy.
 /// </summary>
-internal static class Allowance
+internal readonly record struct Allowance(int Dimensions)
 {
     /// <summary>For the nodes that were scored and not read. That loss is the cheapest to avoid.</summary>
     public const double ForMargin = 0.1;
@@ -15,12 +15,11 @@ internal static class Allowance
     /// </summary>
     private const int LeastModelDimensions = 192;
 
-    /// <summary>
-    /// For the nodes in cells that a scan left. Rows get less than the harder kinds, as they stand for real queries.
-    /// </summary>
-    public static double ForScan(ProbeKind kind, int dimensions) =>
-        kind != ProbeKind.Row ? 0.65 : dimensions < LeastModelDimensions ? 0.52 : 0.33;
+    private bool IsFromModel => Dimensions >= LeastModelDimensions;
 
-    /// <summary>For the nodes that a walk did not meet. There real queries lose little more than rows.</summary>
-    public static double ForWalk(ProbeKind kind) => kind == ProbeKind.Row ? 0.5 : 0.7;
+    /// <summary>For the nodes in cells that a scan left.</summary>
+    public double ForScan(ProbeKind kind) => kind != ProbeKind.Row ? 0.65 : IsFromModel ? 0.33 : 0.52;
+
+    /// <summary>For the nodes that a walk did not meet.</summary>
+    public double ForWalk(ProbeKind kind) => kind != ProbeKind.Row ? 0.7 : IsFromModel ? 0.5 : 0.62;
 }

@@ -58,7 +58,7 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
     private void Fill(Calibration calibration, int level, int kClass, ScanOutcome[] outcomes)
     {
         ScanOutcome[] usual = Array.FindAll(outcomes, outcome => outcome.Question.Probe.Kind == ProbeKind.Row);
-        int dimensions = index.Space.Format.Dimensions;
+        var allowance = new Allowance(index.Space.Format.Dimensions);
         float[] margins = [.. outcomes.SelectMany(outcome => outcome.Margins).Order()];
         (ProbeKind Kind, int[] Steps)[] kinds =
         [
@@ -76,7 +76,7 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
             }
 
             double loss = 1 - Calibration.Recalls[r];
-            int step = kinds.Max(kind => Covering(kind.Steps, Allowance.ForScan(kind.Kind, dimensions) * loss));
+            int step = kinds.Max(kind => Covering(kind.Steps, allowance.ForScan(kind.Kind) * loss));
             calibration[level, kClass, r] = new Budget(
                 Rehearsal.ReachAt(step),
                 Math.Clamp(Covering(margins, Allowance.ForMargin * loss), MinMargin, Budget.Generous.Margin),

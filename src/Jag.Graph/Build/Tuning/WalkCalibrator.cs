@@ -51,9 +51,10 @@ internal sealed class WalkCalibrator(
 
     private static readonly double[] RandomShares = [1, 1.0 / 4, 1.0 / 8, 1.0 / 16];
     private static readonly double[] FieldShares = [1.0 / 4, 1.0 / 10, 1.0 / 18, 1.0 / 48, 1.0 / 128];
-    private static readonly float[] Slacks = [1.5f, 2.5f, 3.25f, 4, 5.5f, 7.5f];
+    private static readonly float[] Slacks = [1.5f, 2.5f, 3.25f, 4, 5, 6, 7.5f];
 
     private readonly List<WalkBudget> _walks = [];
+    private readonly Allowance _allowance = new(index.Space.Format.Dimensions);
 
     /// <param name="known">Questions under random filters that have been answered already.</param>
     public WalkTable Run(Dictionary<(double Selectivity, int K), Question[]> known)
@@ -126,7 +127,7 @@ internal sealed class WalkCalibrator(
         bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < Promising);
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
-        _walks.AddRange(wins || _walks.All(walk => walk.K != k) ? curve : []);
+        _walks.AddRange(wins || selectivity * LeastNarrowing > 1 ? curve : []);
         return wins;
     }
 
@@ -148,14 +149,14 @@ internal sealed class WalkCalibrator(
             var trial = new WalkTrial(tried, outcomes, index.Count, index.Header.Degree);
             for (int r = 0; r < recalls.Length; r++)
             {
-                WalkBudget setting = trial.SettingFor(recalls[r]);
+                WalkBudget setting = trial.SettingFor(recalls[r], _allowance);
                 double cost = CostRatio(setting);
                 (best[r], costs[r]) = cost < costs[r] ? (setting, cost) : (best[r], costs[r]);
             }
 
-            // The next slack takes half as many visits again, which is in vain if they alone cost more than the best.
-            WalkBudget next = trial.SettingFor(HighestRecall) with { ScannedShare = 0 };
-            if (CostRatio(next with { Visits = 1.5f * next.Visits }) > Math.Min(1, costs[^1]))
+            // The next slack takes a third more visits, which is in vain if they alone cost more than the best.
+            WalkBudget next = trial.SettingFor(HighestRecall, _allowance) with { ScannedShare = 0 };
+            if (CostRatio(next with { Visits = 1.3f * next.Visits }) > Math.Min(1, costs[^1]))
             {
                 break;
             }
@@ -179,6 +180,7 @@ internal sealed class WalkCalibrator(
             walk.K, index.Bind(null, run.Cancellation), new() { Residence = PageResidence.Memory }, run.Cancellation);
         PlanFacts facts = PlanFacts.Of(index, task) with
         {
+            Calibration = scans,
             Matches = (long)(walk.Selectivity * index.Count),
             MatchingCostPerRow = walk.Selectivity < 1 ? Costs.ScanKey + Costs.ScanOutput : 0,
         };

@@ -42,10 +42,10 @@ internal sealed class WalkTrial
         };
     }
 
-    public WalkBudget SettingFor(float recall)
+    public WalkBudget SettingFor(float recall, Allowance allowance)
     {
         float least = _outcomes.GroupBy(each => each.Kind, each => each.Outcome)
-            .Max(kind => LeastClearance([.. kind], Allowance.ForWalk(kind.Key), 1 - recall));
+            .Max(kind => LeastClearance([.. kind], allowance.ForWalk(kind.Key), 1 - recall));
         int scanned = _usual.Count(outcome => outcome.Clearance < least || IsHandedOver(outcome));
         return _walk with { Recall = recall, LeastClearance = least, ScannedShare = (float)scanned / _usual.Length };
     }
@@ -53,21 +53,19 @@ internal sealed class WalkTrial
     private bool IsHandedOver(WalkOutcome outcome) =>
         outcome.PassingShare < _walk.LeastPassing || outcome.Visits >= _walk.MostVisits;
 
-    /// <summary>Trusts one walk after another, until they have missed more than is allowed.</summary>
+    /// <summary>Trusts as many of the clearest walks as have together missed no more than is allowed.</summary>
     private float LeastClearance(WalkOutcome[] outcomes, double allowance, double loss)
     {
         double afterBoth = LossAfterBoth * loss * _walk.K;
         double left = (outcomes.Length * ((allowance * loss * _walk.K) - afterBoth)) - MissesInDoubt;
-        foreach (WalkOutcome outcome in outcomes.Where(outcome => !IsHandedOver(outcome)))
+        float least = WalkBudget.NeverClear;
+        foreach (var tied in outcomes.Where(outcome => !IsHandedOver(outcome)).GroupBy(outcome => outcome.Clearance))
         {
-            left -= outcome.Missed - afterBoth;
-            if (left < 0)
-            {
-                return Math.Min(float.BitIncrement(outcome.Clearance), WalkBudget.NeverClear);
-            }
+            left -= tied.Sum(outcome => outcome.Missed - afterBoth);
+            least = left >= 0 ? Math.Min(least, tied.Key) : least;
         }
 
-        // Nothing is known of queries that are harder than any of the probes.
-        return Math.Min(outcomes[^1].Clearance, 1);
+        // If all of them can be trusted, so can any walk whose next cell lies beyond its hits.
+        return left >= 0 ? Math.Min(least, 1) : least;
     }
 }

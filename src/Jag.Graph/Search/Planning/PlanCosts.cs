@@ -36,12 +36,6 @@ internal static class PlanCosts
 
     private const double EdgeTest = 3;
 
-    /// <summary>
-    /// The queries that a walk hands over to the scan are the costly ones: their share of the scanning is their share
-    /// of the queries to this power.
-    /// </summary>
-    private const double HardQueries = 0.6;
-
     /// <summary>Evaluating a filter on whole cells.</summary>
     public static double Matching(double costPerRow, double rows, double cells) => (rows * costPerRow) + (cells * Cell);
 
@@ -60,12 +54,15 @@ internal static class PlanCosts
         double edges = walk.Visits * facts.Degree, reads = Reads(facts, budget);
         double scored = edges * Math.Min(1, walk.ScoredShare * Math.Max(1, facts.Selectivity / walk.Selectivity));
         return Scanning(facts, walk.SeedShare)
-            + (Math.Pow(walk.ScannedShare, HardQueries) * Scanning(facts, budget.CellShare))
+            + (ShareOfScanning(walk.ScannedShare) * Scanning(facts, budget.CellShare))
             + (Math.Max(walk.Visits, reads) * Page(facts))
             + (edges * (Edge + (facts.Matches < facts.Rows ? EdgeTest : 0)))
             + (scored * (Scoring(facts) + JumpedTo))
             + (reads * facts.VectorBytes * VectorByte);
     }
+
+    /// <summary>The queries that a walk hands over take up to three times the cells of an average one.</summary>
+    private static double ShareOfScanning(double shareOfQueries) => 1 - Math.Pow(1 - shareOfQueries, 3);
 
     private static double Scanning(in PlanFacts facts, double share) =>
         Math.Min(facts.ListingCost, Matching(facts.MatchingCostPerRow, share * facts.Rows, share * facts.Cells))

@@ -47,6 +47,9 @@ internal static class Tuned
     /// </summary>
     public static int EntryBeam(int k) => (2 * k) + 70;
 
+    /// <summary>No walk comes near this many visits, unless it meets thousands of copies of one row.</summary>
+    public static long MostVisits(int k) => 1_000 + (20L * k);
+
     /// <summary>
     /// A walk is trusted once it has found this many of the hits expected beyond its seeds. A few may come by chance.
     /// </summary>

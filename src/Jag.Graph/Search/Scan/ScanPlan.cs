@@ -28,8 +28,7 @@ internal sealed class ScanPlan(Workspace work)
             work.Cells.Run(atLeast: 0, longer.Reach);
         }
 
-        // Were each segment to lose what k hits may, their losses would add up.
-        Finish(task, hits: Math.Min(met + 1, task.K));
+        Finish(task);
     }
 
     /// <summary>Forgets what another plan has found, and any fixed counts, and scans.</summary>
@@ -76,7 +75,9 @@ internal sealed class ScanPlan(Workspace work)
         }
         else
         {
-            work.Beam.Reset(task.K, budget.Margin, work.Candidates.MostRadius(options));
+            // Budgets were learnt with k hits, so a caller's maximum distance limits only what is read.
+            float radius = options.IsBoundedByOthers ? work.Candidates.MostRadius(options) : float.PositiveInfinity;
+            work.Beam.Reset(task.K, budget.Margin, radius);
         }
 
         long atLeast = options.Seeds is int seeds
@@ -90,10 +91,10 @@ internal sealed class ScanPlan(Workspace work)
     /// its own evidence says that it has missed too much, and then reads with a margin that needs no calibration
     /// either.
     /// </summary>
-    public void Finish(in SearchTask task) => Finish(task, task.K);
-
-    private void Finish(in SearchTask task, int hits)
+    public void Finish(in SearchTask task)
     {
+        // Were each segment to lose what k hits may, their losses would add up.
+        int hits = Math.Min(work.Beam.BestCount + 1, task.K);
         double recall = task.Options.Recall;
         bool wentOn = task.StopsByEvidence && work.Cells.RunUntilLeaving(Tuned.MissesLeft(hits, recall));
         work.Candidates.Run(task, Math.Max(task.Budget.Margin, wentOn ? Tuned.UnlearntMargin(recall) : 0));

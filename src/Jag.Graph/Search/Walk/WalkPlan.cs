@@ -14,7 +14,10 @@ internal sealed class WalkPlan(Workspace work, ScanPlan scan)
     {
         var seeding = new Budget(budget.SeedReach, Math.Max(budget.Slack, task.Budget.Margin), budget.SeedShare);
         scan.FillBeam(task, seeding, budget.Seeds);
-        work.Walk.FromSeeds(task, budget.Slack, budget.MostVisits);
+
+        // With a fixed number of seeds there is no scan to hand over to.
+        long mostVisits = task.Options.Seeds is null ? budget.MostVisits : Tuned.MostVisits(task.K);
+        work.Walk.FromSeeds(task, budget.Slack, mostVisits);
         if (task.Options.Beam is not null)
         {
             return;
