@@ -29,8 +29,7 @@ internal static class BuildChecks
 
         foreach (string name in options.Navigate ?? [])
         {
-            var navigable =
-                schema.Fields.Where(f => f.Type != FieldType.Stored && !f.Type.IsText()).Select(f => f.Name);
+            var navigable = schema.Fields.Where(field => field.Type.IsComparable()).Select(field => field.Name);
             if (!navigable.Contains(name))
             {
                 throw new ArgumentException(

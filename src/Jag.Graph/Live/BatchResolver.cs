@@ -81,8 +81,13 @@ internal sealed class BatchResolver
         int declared = types.Count;
         foreach (var (name, value) in changes.OfType<Change.Upsert>().SelectMany(upsert => upsert.Fields))
         {
-            if (value.Type is { } type && schema.IndexOf(name) < 0 && !types.TryAdd(name, type)
-                && (types[name], type) is (FieldType.Int, FieldType.Float) && types.IndexOf(name) >= declared)
+            if (value.Type is not { } type || schema.IndexOf(name) >= 0)
+            {
+                continue;
+            }
+
+            types.TryAdd(name, type);
+            if (type == FieldType.Float && types[name] == FieldType.Int && types.IndexOf(name) >= declared)
             {
                 types[name] = FieldType.Float;
             }

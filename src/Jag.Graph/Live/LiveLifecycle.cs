@@ -40,8 +40,9 @@ internal static class LiveLifecycle
                 Degree = header.HasGraph ? header.Degree : null,
                 Navigate = header.NavigatedFields.Count > 0 ? header.NavigatedFields : null,
             });
-            if (header.Count > 0 && LiveSegment.OfFile(number, copy) is var segment)
+            if (header.Count > 0)
             {
+                var segment = LiveSegment.OfFile(number, copy);
                 state = state with { Segments = [segment], TailStart = segment.EndRow };
             }
 
@@ -107,7 +108,12 @@ internal static class LiveLifecycle
         {
             using (var files = new FolderWriter(new LiveFolder(folder), LiveDisk.Real))
             {
-                fill(LiveFolder.IsAt(folder) ? throw new IndexExistsException(path) : files);
+                if (LiveFolder.IsAt(folder))
+                {
+                    throw new IndexExistsException(path);
+                }
+
+                fill(files);
             }
 
             if (replacesFile)

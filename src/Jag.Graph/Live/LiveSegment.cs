@@ -54,19 +54,8 @@ internal sealed record LiveSegment(long Number, SharedSegment Shared, long EndRo
     /// <summary>The node of a row, dead or not; or -1.</summary>
     private int NodeOf(long row)
     {
-        int low = 0, high = Segment.Count - 1;
-        while (low <= high)
-        {
-            int middle = low + ((high - low) / 2);
-            long found = Segment.Attributes.SourceRow(middle);
-            if (found == row)
-            {
-                return Segment.Attributes.NodeOfRow(middle);
-            }
-
-            (low, high) = found < row ? (middle + 1, high) : (low, middle - 1);
-        }
-
-        return -1;
+        var rows = Segment.Attributes.Columns.Rows;
+        int last = rows.FirstAfter(row) - 1;
+        return last >= 0 && rows.SourceRow(last) == row ? rows.NodeOfRow(last) : -1;
     }
 }

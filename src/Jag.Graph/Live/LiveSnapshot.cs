@@ -89,9 +89,7 @@ internal sealed class LiveSnapshot : Snapshot
     {
         var (kept, knownKills) = Reusable(state, earlier);
         long StartOf(int place) => place == 0 ? state.TailStart : kept[place - 1].EndRow;
-        while (kept.Count > 0 && state.NextRow - kept[^1].EndRow is > 0 and long fresh
-            && kept[^1].EndRow - StartOf(kept.Count - 1) is long last
-            && last <= TailRatio * fresh && last + fresh <= MaxJoinedRows)
+        while (kept.Count > 0 && ShouldJoin(StartOf(kept.Count - 1), kept[^1].EndRow, state.NextRow))
         {
             kept.RemoveAt(kept.Count - 1);
         }
@@ -108,6 +106,13 @@ internal sealed class LiveSnapshot : Snapshot
         new RowCopier(builder, state).Add(state.LiveRows(StartOf(kept.Count), state.NextRow));
         owned.Add(new SharedSegment(builder.CompleteInMemory(), stamp: null));
         return [.. tail, new LiveSegment(0, owned[^1], state.NextRow, DeadNodes.None)];
+    }
+
+    /// <summary>Whether a segment of the tail is built again, with the new rows that follow its end.</summary>
+    private static bool ShouldJoin(long start, long end, long nextRow)
+    {
+        long own = end - start, fresh = nextRow - end;
+        return fresh > 0 && own <= TailRatio * fresh && own + fresh <= MaxJoinedRows;
     }
 
     /// <summary>The earlier segments of rows that are still in the tail, and how many kills they know.</summary>

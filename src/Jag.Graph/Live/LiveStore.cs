@@ -182,7 +182,11 @@ internal sealed class LiveStore : IDisposable
         // If the pool is too busy to start on it, this thread does it after the flush.
         bool prepares = HasReaders;
         var preview = new Lazy<Snapshot?>(() => prepares ? TryPreview(draft.State) : null);
-        _ = prepares ? Task.Run(() => preview.Value) : null;
+        if (prepares)
+        {
+            _ = Task.Run(() => preview.Value);
+        }
+
         try
         {
             var state = _files.Append(draft.State, draft.Records);

@@ -21,8 +21,8 @@ internal sealed class Workspace : IDisposable
         Matches = new MatchList(Scratch);
         Nodes = new NodeReader(segment.Pages, segment.Space.Format);
         Candidates = new CandidateReader(Nodes, Beam);
-        Ranking = new CellRanking(segment, _point, Estimator.Cells);
-        Cells = new CellScan(segment, Ranking, Estimator, Beam, Matches, Scratch);
+        var ranking = new CellRanking(segment, _point, Estimator.Cells);
+        Cells = new CellScan(segment, ranking, Estimator, Beam, Matches, Scratch);
         Walk = new GraphWalk(segment.Pages, Nodes, Candidates, Beam, new Query(Estimator, Beam, Scratch));
     }
 
@@ -41,8 +41,6 @@ internal sealed class Workspace : IDisposable
     public NodeReader Nodes { get; }
 
     public CandidateReader Candidates { get; }
-
-    public CellRanking Ranking { get; }
 
     public CellScan Cells { get; }
 

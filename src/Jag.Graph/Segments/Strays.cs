@@ -25,7 +25,7 @@ internal static class Strays
         int[] nodes = section.Read<int>(0, length).ToArray();
         return Array.TrueForAll(nodes, node => node >= 0 && node < count)
             ? nodes
-            : throw section.Damaged("a node is not one");
+            : throw section.Damaged("a node is out of range");
     }
 
     public static void Write(IndexFileWriter writer, int[] nodes)

@@ -95,11 +95,7 @@ internal sealed class FacetOperation(IReadOnlyList<string> fields, Filter? filte
             throw new ArgumentException("Name at least one field to count by, and each only once.");
         }
 
-        string[] countable =
-        [
-            .. schema.Fields.Where(field => field.Type != FieldType.Stored && !field.Type.IsText())
-                .Select(field => field.Name),
-        ];
+        string[] countable = [.. schema.Fields.Where(field => field.Type.IsComparable()).Select(field => field.Name)];
         if (fields.Except(countable).ToArray() is [var other, ..])
         {
             throw new ArgumentException(

@@ -56,19 +56,6 @@ internal sealed class ListOperation(Filter? filter, int limit, string? after) : 
             ? row
             : throw new ArgumentException($"{KeywordText.Quote(cursor)} is not a cursor that a listing gave.");
 
-    /// <summary>The first of a segment's rows that comes after a row of the index.</summary>
-    private static int FirstAfter(RowMap rows, long lastRow)
-    {
-        var (low, high) = (0, rows.Count);
-        while (low < high)
-        {
-            int middle = low + ((high - low) / 2);
-            (low, high) = rows.SourceRow(middle) <= lastRow ? (middle + 1, high) : (low, middle);
-        }
-
-        return low;
-    }
-
     /// <summary>Tests the rows in their order, for as long as they are asked for.</summary>
     private static IEnumerable<int> Walk(RowMap rows, BoundFilter bound, int first, CancellationToken cancellation)
     {
@@ -111,7 +98,7 @@ internal sealed class ListOperation(Filter? filter, int limit, string? after) : 
     {
         var rows = view.Segment.Attributes.Columns.Rows;
         var bound = view.Bind(filter, cancellation);
-        int first = FirstAfter(rows, lastRow);
+        int first = rows.FirstAfter(lastRow);
 
         // A walk looks at about (limit * rows / matches) rows, and sorting at every match.
         bool areFew = (double)bound.EstimatedMatches * bound.EstimatedMatches < (double)limit * rows.Count;

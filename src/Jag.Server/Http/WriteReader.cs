@@ -197,7 +197,8 @@ internal static class WriteReader
                     break;
                 default:
                     json.Expect(JsonTokenType.StartArray, name, "an array of strings");
-                    for (byIds = new WriteBatch(); json.NextElement();)
+                    byIds = new WriteBatch();
+                    while (json.NextElement())
                     {
                         byIds.Delete(ReadId(ref json, "ids[]"));
                     }
@@ -206,7 +207,7 @@ internal static class WriteReader
             }
         }
 
-        if (byIds is null == filter is null)
+        if ((byIds is null) == (filter is null))
         {
             throw new ArgumentException("A deletion needs either 'ids' or 'filter', and not both.");
         }

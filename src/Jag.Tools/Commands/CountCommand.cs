@@ -32,9 +32,12 @@ internal static class CountCommand
                 return;
             }
 
-            terminal.Out.WriteLine(parsed.GetValue(limit) is null
-                ? index.CountMatches(filter, terminal.Cancellation)
-                : throw new InputException("--limit needs --by, the field whose values are counted."));
+            if (parsed.GetValue(limit) is not null)
+            {
+                throw new InputException("--limit needs --by, the field whose values are counted.");
+            }
+
+            terminal.Out.WriteLine(index.CountMatches(filter, terminal.Cancellation));
         });
         return command;
     }

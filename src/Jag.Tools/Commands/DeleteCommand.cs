@@ -29,18 +29,19 @@ internal static class DeleteCommand
     private static WriteBatch BatchOf(string[] ids, FilterOptions filter, ParseResult parsed)
     {
         // A mistyped option would be taken for an id, and so would its value.
-        if (parsed.Tokens.TakeWhile(token => token.Value != "--").Select(token => token.Value).Intersect(ids)
-            .FirstOrDefault(id => id.StartsWith("--", StringComparison.Ordinal)) is { } option)
+        var beforeDashes = parsed.Tokens.Select(token => token.Value).TakeWhile(value => value != "--");
+        if (beforeDashes.Intersect(ids).FirstOrDefault(id => id.StartsWith("--", StringComparison.Ordinal)) is { } flag)
         {
-            throw new InputException($"Unknown argument '{option}'. An id that begins so goes after '--'.");
+            throw new InputException($"Unknown argument '{flag}'. An id that begins so goes after '--'.");
         }
 
-        if (filter.IsGiven(parsed) == ids.Length > 0)
+        bool byIds = ids.Length > 0;
+        if (filter.IsGiven(parsed) == byIds)
         {
             throw new InputException("Give either ids or --filter, and not both.");
         }
 
-        if (ids.Length > 0)
+        if (byIds)
         {
             return ids.Aggregate(new WriteBatch(), (batch, id) => batch.Delete(id));
         }

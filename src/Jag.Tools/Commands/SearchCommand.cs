@@ -192,7 +192,7 @@ internal sealed class SearchCommand
             return queries!.Read().Select((vector, row) => (queries.RequestFor(row, filterText: ""), vector));
         }
 
-        // Before there were text fields, "text" was one of the keys that are passed over.
+        // Without a text field, "text" is passed over like any other key, so that a file may use it as a label.
         var withText = schema.Fields.Any(field => field.Type.IsText());
         if (queries is null && !withText)
         {

@@ -73,8 +73,7 @@ internal sealed class SelfCheck
         string[] shortfalls =
             [.. reports.Where(FallsShort).Select(report => $"{report.Band.Name} ({report.Recall:0.000})")];
         return shortfalls.Length == 0
-            ? $"The recall of {recall} holds in every band; the lowest is {reports.Min(
-                report => report.Recall):0.000}. "
+            ? $"The recall of {recall} holds in every band; the lowest is {reports.Min(band => band.Recall):0.000}. "
                 + "These queries were made from the index's own rows. To try yours, give --queries."
             : $"The recall of {recall} does not hold in {string.Join(", ", shortfalls)}. Ask for a higher --recall, "
                 + "and leave out --beam and --seeds. An index of format version 1 gains from a new build.";

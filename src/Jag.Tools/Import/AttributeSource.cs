@@ -103,8 +103,13 @@ internal sealed class AttributeSource : IDisposable
             throw _table.Error(error.Message);
         }
 
-        return _id is null || id is not null ? true : throw _table.Error(
-            $"this row has no {Excerpt.Of(IdName)}. Every row needs an id; --id names another column for them.");
+        if (_id is not null && id is null)
+        {
+            throw _table.Error(
+                $"this row has no {Excerpt.Of(IdName)}. Every row needs an id; --id names another column for them.");
+        }
+
+        return true;
     }
 
     public void Dispose() => _table.Dispose();
@@ -225,8 +230,10 @@ internal sealed class AttributeSource : IDisposable
             }
         }
 
-        return _fields.Count <= Limits.MaxFields ? targets : throw _files[0].Error(
-            $"it has {_fields.Count} fields, and the limit is {Limits.MaxFields}. Leave some out with --column "
-            + "NAME:skip, or keep a nested object whole with --column NAME:stored.");
+        return _fields.Count <= Limits.MaxFields
+            ? targets
+            : throw _files[0].Error(
+                $"it has {_fields.Count} fields, and the limit is {Limits.MaxFields}. Leave some out with --column "
+                + "NAME:skip, or keep a nested object whole with --column NAME:stored.");
     }
 }

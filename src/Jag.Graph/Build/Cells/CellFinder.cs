@@ -103,7 +103,9 @@ internal sealed class CellFinder
     /// <summary>For each sketch and centre, the squared distance, but for the sketch's own squared length.</summary>
     private Span<int> ScoreAll(ReadOnlySpan<short> sketches, Buffer<int> scratch)
     {
-        int rows = sketches.Length / _length, block = Math.Max(4, CentreBlockBytes / sizeof(short) / _length & -4);
+        int rows = sketches.Length / _length;
+        int centresInCache = CentreBlockBytes / sizeof(short) / _length;
+        int block = Math.Max(4, centresInCache / 4 * 4);
         Span<int> scores = scratch.Take(rows * Count);
         for (int first = 0; first < Count; first += block)
         {

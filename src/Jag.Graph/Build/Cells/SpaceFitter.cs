@@ -18,9 +18,14 @@ internal static class SpaceFitter
     /// <summary>The rows that are <see cref="Strays"/>, and the length of the longest that is not.</summary>
     public static (int[] Rows, float Radius) FindStrays(VectorSpool vectors, float longestVector)
     {
+        if (vectors.Format.Metric != Metric.Dot)
+        {
+            return ([], longestVector);
+        }
+
         var longest = new PriorityQueue<int, float>();
         float[] vector = new float[vectors.Format.Dimensions];
-        for (int row = 0; row < vectors.Count && vectors.Format.Metric == Metric.Dot; row++)
+        for (int row = 0; row < vectors.Count; row++)
         {
             vectors.Format.Decode(vectors[row], vector);
             longest.Enqueue(row, TensorPrimitives.Norm(vector));

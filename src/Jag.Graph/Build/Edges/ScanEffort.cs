@@ -54,11 +54,14 @@ internal readonly record struct ScanEffort(double AtTenth, double AtHundredth)
         var best = new PriorityQueue<int, float>();
         List<int> batch = [];
         estimator.Cells.MeasureAll();
-        for (long node = first; node < count;)
+        long node = first;
+        while (node < count)
         {
-            for (batch.Clear(); batch.Count < Batch && node < count; node += stride)
+            batch.Clear();
+            while (batch.Count < Batch && node < count)
             {
                 batch.Add((int)node);
+                node += stride;
             }
 
             ReadOnlySpan<int> scored = CollectionsMarshal.AsSpan(batch);
@@ -68,7 +71,10 @@ internal readonly record struct ScanEffort(double AtTenth, double AtHundredth)
             foreach (int i in estimates.Within(radius, margin: 0))
             {
                 best.Enqueue(scored[i], -estimates.Distances[i]);
-                _ = best.Count > K && best.TryDequeue(out _, out _);
+                if (best.Count > K)
+                {
+                    best.Dequeue();
+                }
             }
         }
 

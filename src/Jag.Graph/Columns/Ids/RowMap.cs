@@ -53,6 +53,19 @@ internal sealed class RowMap
 
     public long SourceRow(int row) => _sourceOfRow is null ? row : _sourceOfRow.Read<long>(row, 1)[0];
 
+    /// <summary>The first row whose source row is above a given one, or else the count. Source rows ascend.</summary>
+    public int FirstAfter(long sourceRow)
+    {
+        var (low, high) = (0, Count);
+        while (low < high)
+        {
+            int middle = low + ((high - low) / 2);
+            (low, high) = SourceRow(middle) <= sourceRow ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
     public string IdOf(int node, int row) => Ids is null ? ImplicitId(row) : Ids.Values[(int)Ids.KeyOf(node) - 1];
 
     /// <summary>The node with an id, or -1.</summary>

@@ -44,9 +44,12 @@ internal sealed class DeadTexts
 
         var summary = added.Aggregate(Summary, (total, node) => total.With(TextColumn.WordsOf(_column.Keys[node])));
         var later = new DeadTexts(_column) { Nodes = dead, Summary = summary };
-        foreach (var (term, holders) in _holders.TakeWhile(_ => added.Length <= CheapNodes))
+        if (added.Length <= CheapNodes)
         {
-            later._holders[term] = holders + CountAmong(added, term);
+            foreach (var (term, holders) in _holders)
+            {
+                later._holders[term] = holders + CountAmong(added, term);
+            }
         }
 
         return later;

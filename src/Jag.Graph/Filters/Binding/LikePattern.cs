@@ -100,7 +100,8 @@ internal sealed class LikePattern
     private static int Fold(ReadOnlySpan<byte> text, Span<byte> folded)
     {
         Ascii.ToLower(text, folded, out int written);
-        for (text = text[written..]; !text.IsEmpty;)
+        text = text[written..];
+        while (!text.IsEmpty)
         {
             Rune.DecodeFromUtf8(text, out var rune, out int read);
             written += Fold(rune).EncodeToUtf8(folded[written..]);

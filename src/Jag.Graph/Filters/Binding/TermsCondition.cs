@@ -98,10 +98,16 @@ internal sealed class TermsCondition(BitColumn column, BitTerm[] terms) : Condit
     /// <summary>Whether a node could pass one of the terms and another too. With many terms it is assumed.</summary>
     private bool MayOverlap(BitTerm term)
     {
-        int agreeing = 0;
-        for (int i = 0; i < terms.Length && terms.Length <= MaxTermsCompared; i++)
+        if (terms.Length > MaxTermsCompared)
         {
-            agreeing += terms[i].Contradicts(term) ? 0 : 1;
+            return true;
+        }
+
+        // The term agrees with itself.
+        int agreeing = 0;
+        foreach (var other in terms)
+        {
+            agreeing += other.Contradicts(term) ? 0 : 1;
         }
 
         return agreeing != 1;

@@ -40,7 +40,8 @@ internal sealed class WordCondition(Postings postings, TermEntry term, bool want
                 cursor = new PostingCursor(postings, term);
             }
 
-            distances[i] = cursor.Seek(nodes[i]) == nodes[i] == wanted ? 0 : FilterDistance.Flip;
+            bool holds = cursor.Seek(nodes[i]) == nodes[i];
+            distances[i] = holds == wanted ? 0 : FilterDistance.Flip;
         }
     }
 

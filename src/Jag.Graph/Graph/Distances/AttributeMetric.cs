@@ -105,8 +105,8 @@ internal abstract class AttributeMetric(IReadOnlyList<string> fields, AttributeK
     {
         var distances = SampleDistances(node, scratch);
         int wanted = (int)Math.Ceiling(quantile * distances.Length);
-        uint low = 0;
-        for (uint high = wanted > 0 ? TensorPrimitives.Max(distances) : 0; low < high;)
+        uint low = 0, high = wanted > 0 ? TensorPrimitives.Max(distances) : 0;
+        while (low < high)
         {
             uint middle = low + ((high - low) / 2);
             (low, high) = CountAtMost(distances, middle) >= wanted ? (low, middle) : (middle + 1, high);

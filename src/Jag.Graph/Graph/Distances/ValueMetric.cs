@@ -33,8 +33,8 @@ internal abstract class ValueMetric(ValueColumn column, AttributeKind kind)
     {
         uint key = Column.KeyOf(node);
         int wanted = (int)Math.Ceiling(quantile * Nodes);
-        uint low = 0;
-        for (uint high = Kind == AttributeKind.Label ? 1 : Math.Min((uint)wanted, Column.LastKey); low < high;)
+        uint low = 0, high = Kind == AttributeKind.Label ? 1 : Math.Min((uint)wanted, Column.LastKey);
+        while (low < high)
         {
             uint middle = low + ((high - low) / 2);
             (low, high) = CountWithin(key, middle) >= wanted ? (low, middle) : (middle + 1, high);

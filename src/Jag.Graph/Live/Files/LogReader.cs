@@ -68,7 +68,8 @@ internal static class LogReader
     {
         try
         {
-            for (var reader = new ByteReader(body); !reader.IsAtEnd;)
+            var reader = new ByteReader(body);
+            while (!reader.IsAtEnd)
             {
                 state = state.After(LogCodec.Read(ref reader, state));
             }

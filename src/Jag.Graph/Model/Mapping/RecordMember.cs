@@ -50,8 +50,14 @@ internal sealed class RecordMember
 
     public void Set(object record, object? value)
     {
-        (_member as PropertyInfo)?.SetValue(record, value, BindingFlags.DoNotWrapExceptions, null, null, null);
-        (_member as FieldInfo)?.SetValue(record, value);
+        if (_member is PropertyInfo property)
+        {
+            property.SetValue(record, value, BindingFlags.DoNotWrapExceptions, null, null, null);
+        }
+        else
+        {
+            ((FieldInfo)_member).SetValue(record, value);
+        }
     }
 
     /// <summary>The member's value for a row that has this value in its field.</summary>

@@ -30,7 +30,8 @@ internal sealed class GroupedSearch(string field, int size)
             throw new ArgumentException($"There is no field '{name}' to group by.");
         }
 
-        if (schema.Fields[position].Type is var type && (type is FieldType.Tags or FieldType.Stored || type.IsText()))
+        var type = schema.Fields[position].Type;
+        if (type == FieldType.Tags || !type.IsComparable())
         {
             throw new ArgumentException($"Hits are grouped by a field of single, filterable values, unlike '{name}'.");
         }

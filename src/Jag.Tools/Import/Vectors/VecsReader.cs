@@ -14,9 +14,11 @@ internal sealed class VecsReader : MatrixReader
         if (stream.CanSeek)
         {
             var (rows, extraBytes) = Math.DivRem(stream.Length, sizeof(int) + RowBytes);
-            Rows = extraBytes == 0 ? rows : throw file.Error(
-                $"{extraBytes} bytes are left over after {rows} rows of {dimensions} dimensions: "
-                + "the file is cut short, or its rows differ in length.");
+            Rows = extraBytes == 0
+                ? rows
+                : throw file.Error(
+                    $"{extraBytes} bytes are left over after {rows} rows of {dimensions} dimensions: "
+                    + "the file is cut short, or its rows differ in length.");
         }
     }
 
