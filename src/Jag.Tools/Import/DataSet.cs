@@ -118,9 +118,11 @@ internal sealed class DataSet : IDisposable
         }
 
         var vectorId = _hasOwnVectorIds ? _vectors.Id : null;
-        Id = id is null || vectorId is null || id == vectorId ? id ?? vectorId : throw new InputException(
-            $"{Place}: the vector has the id {Excerpt.Of(vectorId)}, but the attributes have {Excerpt.Of(id)}. "
-            + "Rows are paired by position, so sort both alike.");
+        Id = id is null || vectorId is null || id == vectorId
+            ? id ?? vectorId
+            : throw new InputException(
+                $"{Place}: the vector has the id {Excerpt.Of(vectorId)}, but the attributes have {Excerpt.Of(id)}. "
+                + "Rows are paired by position, so sort both alike.");
         if (Id is null && _namedIds is not null && _attributes is null)
         {
             throw new InputException($"{Place}: this row has no {Excerpt.Of(_namedIds)}, which --id names.");

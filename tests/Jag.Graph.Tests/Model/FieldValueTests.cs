@@ -59,8 +59,10 @@ public sealed class FieldValueTests
         ];
 
         Assert.Equal(
-            [49.99, 0.1, 2.5, 0.5, true, new DateTime(9999, 12, 31), "0a000000-0000-0000-0000-00000000000b",
-                new[] { "a", "b" }],
+            [
+                49.99, 0.1, 2.5, 0.5, true, new DateTime(9999, 12, 31), "0a000000-0000-0000-0000-00000000000b",
+                new[] { "a", "b" }
+            ],
             values);
         Assert.All(nulls, value => Assert.True(value.IsNull));
     }

@@ -52,8 +52,8 @@ public sealed class WordsCommandTests : IDisposable
     public void A_file_of_requests_may_have_words_a_vector_or_both()
     {
         var words = _folder.Write("w.jsonl", """{"text":"pot"}""" + "\n" + """{"text":"red","filter":"id != 'b'"}""");
-        var mixed = _folder.Write("m.jsonl", """{"query":3}""" + "\n" + """{"text":"pot"}""" + "\n"
-            + """{"text":"pot","query":3}""");
+        var mixed = _folder.Write(
+            "m.jsonl", """{"query":3}""" + "\n" + """{"text":"pot"}""" + "\n" + """{"text":"pot","query":3}""");
 
         Assert.Equal(["a", "c"], Search("--requests", words));
         Assert.Equal(["d c b a", "a", "a d c b"], Search("--requests", mixed, "--queries", _vectors));

@@ -47,8 +47,9 @@ internal sealed class SafetensorsReader : MatrixReader
 
     private static List<Tensor> Describe(byte[] header) =>
     [
-        .. JsonElement.Parse(header).EnumerateObject().Where(member => member.Name != "__metadata__").Select(member =>
-            new Tensor(
+        .. JsonElement.Parse(header).EnumerateObject()
+            .Where(member => member.Name != "__metadata__")
+            .Select(member => new Tensor(
                 member.Name,
                 member.Value.GetProperty("dtype").GetString() ?? "",
                 Numbers(member.Value.GetProperty("shape")),
