@@ -24,9 +24,6 @@ internal sealed class WalkCalibrator(
     /// <summary>No walk is tried if even the shortest would cost this share of the scan.</summary>
     private const double Hopeless = 0.75;
 
-    /// <summary>A walk is kept, and narrower filters tried, if it costs less than this share of the scan.</summary>
-    private const double Promising = 0.7;
-
     /// <summary>The seeds are this share of the matches that the scan would score, within bounds.</summary>
     private const double SeedShare = 1.0 / 8;
 
@@ -37,7 +34,7 @@ internal sealed class WalkCalibrator(
     private const float LeastVisitsPerHit = 2;
 
     /// <summary>A setting that hands over more of the ordinary queries than this is a scan with a detour.</summary>
-    private const float MostScannedShare = 0.45f;
+    private const float MostScannedShare = 0.25f;
 
     /// <summary>A field's values may give nearly the same filters for one share as for the last.</summary>
     private const float LeastNarrowing = 1.25f;
@@ -109,7 +106,7 @@ internal sealed class WalkCalibrator(
         }
     }
 
-    /// <summary>Adds the curve of one kind of filter, and returns whether a walk clearly beat the scan.</summary>
+    /// <summary>Adds the curve of one kind of filter, and returns whether a walk beat the scan.</summary>
     private bool Measure(int field, int k, Question[] questions)
     {
         long[] matches = [.. questions.Select(question => question.Filter.EstimatedMatches).Order()];
@@ -124,7 +121,7 @@ internal sealed class WalkCalibrator(
         int seeds = (int)Math.Clamp(SeedShare * scored, LeastSeedsPerHit * k, MostSeedsPerHit * k);
         var kind = new WalkBudget(field, selectivity, k) { Seeds = seeds };
         WalkBudget[] curve = Curve(kind with { MostVisits = MostVisits(kind) }, questions);
-        bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < Promising);
+        bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < 1);
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
         _walks.AddRange(wins || selectivity * LeastNarrowing > 1 ? curve : []);
