@@ -60,7 +60,8 @@ internal static class Speed
     private static double Least(Func<int> pass)
     {
         List<double> seconds = [];
-        while (seconds.Sum() < (seconds.Count == 1 ? LongPassSeconds : MinSeconds))
+        double first = ThreadClock.Seconds();
+        while (ThreadClock.Seconds() - first < (seconds.Count == 1 ? LongPassSeconds : MinSeconds))
         {
             double started = ThreadClock.Seconds();
             seconds.Add(pass() > 0 ? ThreadClock.Seconds() - started : throw new InvalidDataException("No results."));
