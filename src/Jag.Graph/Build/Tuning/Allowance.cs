@@ -20,6 +20,10 @@ internal readonly record struct Allowance(int Dimensions)
     /// <summary>For the nodes in cells that a scan left.</summary>
     public double ForScan(ProbeKind kind) => kind != ProbeKind.Row ? 0.65 : IsFromModel ? 0.33 : 0.52;
 
-    /// <summary>For the nodes that a walk did not meet.</summary>
-    public double ForWalk(ProbeKind kind) => kind != ProbeKind.Row ? 0.7 : IsFromModel ? 0.5 : 0.62;
+    /// <summary>
+    /// For the nodes that a walk did not meet. Among a model's vectors a walk that misses loses many hits at once, so
+    /// every kind needs more room for chance.
+    /// </summary>
+    public double ForWalk(ProbeKind kind) =>
+        kind == ProbeKind.Row ? (IsFromModel ? 0.5 : 0.62) : (IsFromModel ? 0.62 : 0.7);
 }
