@@ -99,7 +99,4 @@ public sealed record SearchOptions
 
     /// <summary>Off, pages come by plain page faults: the baseline of the reading benchmark.</summary>
     internal bool Prefetch { get; init; } = true;
-
-    /// <summary>Whether <see cref="MaxDistance"/> is the k-th distance that earlier segments have given.</summary>
-    internal bool IsBoundedByOthers { get; init; }
 }

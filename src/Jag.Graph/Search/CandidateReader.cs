@@ -49,14 +49,14 @@ internal sealed class CandidateReader(NodeReader reader, Beam beam) : IWalk
     /// <param name="readsWholeBeam">Whether to go on to the beam's end, as the paper does.</param>
     public void Begin(in SearchTask task, bool readsWholeBeam)
     {
-        (_k, _mostRank, _readsWholeBeam) = (task.K, Rank.Of(0, MostRadius(task.Options)), readsWholeBeam);
+        (_k, _mostRank, _readsWholeBeam) = (task.K, Rank.Of(0, MostRadius(task)), readsWholeBeam);
         _measured.Clear();
         _ties = 0;
     }
 
-    /// <summary>The options' maximum distance as the codes would estimate it; infinite if there is none.</summary>
-    public float MostRadius(SearchOptions options) =>
-        options.MaxDistance is double most ? Scale.ToSpace(most) : float.PositiveInfinity;
+    /// <summary>The task's maximum distance as the codes would estimate it; infinite if there is none.</summary>
+    public float MostRadius(in SearchTask task) =>
+        task.MaxDistance is double most ? Scale.ToSpace(most) : float.PositiveInfinity;
 
     /// <param name="task">The search.</param>
     /// <param name="margin">

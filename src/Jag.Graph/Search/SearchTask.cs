@@ -9,6 +9,12 @@ internal readonly record struct SearchTask(
 {
     public Budget Budget { get; init; }
 
+    /// <summary>The k-th distance that earlier segments have given, which is within the options' maximum.</summary>
+    public double? Bound { get; init; }
+
+    /// <summary>No row beyond this is wanted.</summary>
+    public double? MaxDistance => Bound ?? Options.MaxDistance;
+
     /// <summary>The standard errors beyond the budget's margin within which nodes are kept for reading.</summary>
     public float Headroom { get; init; }
 

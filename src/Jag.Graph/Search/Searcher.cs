@@ -18,6 +18,7 @@ internal sealed class Searcher : IDisposable
     private readonly Workspace _work;
     private readonly ExactPlan _exact;
     private readonly ScanPlan _scan;
+    private readonly LaterSegmentPlan _later;
     private readonly WalkPlan _walk;
     private readonly EntryWalkPlan _entryWalk;
 
@@ -26,6 +27,7 @@ internal sealed class Searcher : IDisposable
         _work = new Workspace(segment);
         _exact = new ExactPlan(_work);
         _scan = new ScanPlan(_work);
+        _later = new LaterSegmentPlan(_work, _scan);
         _walk = new WalkPlan(_work, _scan);
         _entryWalk = new EntryWalkPlan(_work, _scan);
     }
@@ -37,19 +39,19 @@ internal sealed class Searcher : IDisposable
         BoundFilter filter,
         SearchOptions options,
         CancellationToken cancellation,
-        out SearchStats stats)
+        out SearchStats stats,
+        double? bound = null)
     {
         // Few rows may lie within a maximum distance, so the search is for more only while it keeps finding them.
         int full = Math.Max(k, Calibration.Ks[0]);
-        var task = new SearchTask(full, filter, options, cancellation);
-        if (options.MaxDistance is not null
-            && task.StopsByEvidence && options is { Plan: not SearchPlan.Exact, Recall: < 1 })
+        var task = new SearchTask(full, filter, options, cancellation) { Bound = bound };
+        if (task.MaxDistance is not null && task.StopsByEvidence && options is { Plan: not SearchPlan.Exact, Recall: < 1 })
         {
             task = task with { K = Calibration.Ks[0] };
         }
 
         stats = Run(query, task);
-        while (task.K < full && _work.Nodes.Nearest.Radius <= options.MaxDistance)
+        while (task.K < full && _work.Nodes.Nearest.Radius <= task.MaxDistance)
         {
             task = task with { K = (int)Math.Min(full, (long)task.K * Tuned.WideningWithin) };
             stats = Run(query, task).WithWorkOf(stats);
@@ -100,9 +102,10 @@ internal sealed class Searcher : IDisposable
         }
 
         _work.Place(query);
-        if (plan.Plan == SearchPlan.Scan && task.Options.IsBoundedByOthers && task.StopsByEvidence)
+        if (LaterSegmentPlan.Serves(task))
         {
-            _scan.RunAfterOthers(task, facts);
+            _later.Run(task, facts);
+            plan = plan with { Plan = SearchPlan.Scan, Reason = LaterSegmentPlan.Reason };
         }
         else if (plan.Plan == SearchPlan.Scan)
         {

@@ -52,12 +52,13 @@ internal sealed class SegmentView(SharedSegment shared, int shard = 0)
     public int NodeOf(string id) =>
         Segment.Attributes.NodeOf(id) is >= 0 and int node && !Dead.Contains(node) ? node : -1;
 
-    /// <summary>Appends the nearest matches within the options' distance, nearest first.</summary>
+    /// <summary>Appends the nearest matches within the options' distance and a bound, if any, in order.</summary>
     public SearchStats Search(
         ReadOnlySpan<float> query,
         int k,
         BoundFilter filter,
         SearchOptions options,
+        double? bound,
         List<Candidate> found,
         CancellationToken cancellation)
     {
@@ -68,10 +69,10 @@ internal sealed class SegmentView(SharedSegment shared, int shard = 0)
         }
 
         using var rental = shared.Searchers.Rent();
-        var nearest = rental.Searcher.Search(query, k, filter, options, cancellation, out SearchStats stats);
+        var nearest = rental.Searcher.Search(query, k, filter, options, cancellation, out SearchStats stats, bound);
         foreach ((double distance, int row, int node) in nearest)
         {
-            if (!(distance > options.MaxDistance))
+            if (!(distance > (bound ?? options.MaxDistance)))
             {
                 found.Add(new Candidate(distance, Segment.Attributes.SourceRow(row), this, node, row));
             }

@@ -56,13 +56,8 @@ internal static class VectorSearch
         {
             // What is farther than the k-th row so far is of no use. Shards search alone, as they do in a cluster.
             int earlier = found.Count;
-            if (earlier == k && view.Shard == 0
-                && (found[^1].Distance != options.MaxDistance || !options.IsBoundedByOthers))
-            {
-                options = options with { MaxDistance = found[^1].Distance, IsBoundedByOthers = true };
-            }
-
-            total.Add(view.Search(query, k, view.Bind(filter, cancellation), options, found, cancellation));
+            double? bound = earlier == k && view.Shard == 0 ? found[^1].Distance : null;
+            total.Add(view.Search(query, k, view.Bind(filter, cancellation), options, bound, found, cancellation));
             if (earlier > 0 && found.Count > earlier)
             {
                 found.Sort();

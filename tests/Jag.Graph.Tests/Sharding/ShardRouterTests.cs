@@ -40,7 +40,7 @@ public sealed class ShardRouterTests(Shop shop)
         var holder = Assert.Single(index.Source.Current.Segments, shard => shard.CountMatches(filter, default) > 0);
 
         Assert.Equal(
-            holder.Search([0, 0, 0, 0], 5, holder.Bind(filter), new SearchOptions(), [], default),
+            holder.Search([0, 0, 0, 0], 5, holder.Bind(filter), new SearchOptions(), bound: null, [], default),
             index.Search([0, 0, 0, 0], 5, filter).Stats);
     }
 

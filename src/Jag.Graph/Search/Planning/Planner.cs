@@ -61,10 +61,7 @@ internal static class Planner
     private static (WalkBudget Walk, double Cost) CheapestWalk(in PlanFacts facts, in Budget scan)
     {
         (WalkBudget Walk, double Cost) best = (WalkBudget.After(scan, facts.K), double.PositiveInfinity);
-
-        // A walk finds its way by its k best, and few rows beat those of earlier segments.
-        ReadOnlySpan<int> fields = facts.Options.IsBoundedByOthers ? [] : [WalkBudget.AnyField, facts.Field];
-        foreach (int field in fields)
+        foreach (int field in (ReadOnlySpan<int>)[WalkBudget.AnyField, facts.Field])
         {
             if (facts.Calibration.Walks.Find(field, facts.Selectivity, facts.K, facts.Options.Recall) is { } walk
                 && PlanCosts.Walk(facts, scan, walk) is var cost && cost < best.Cost)

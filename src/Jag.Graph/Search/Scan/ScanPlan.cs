@@ -12,25 +12,6 @@ internal sealed class ScanPlan(Workspace work)
         Finish(task);
     }
 
-    /// <summary>
-    /// Scans for rows that beat the hits of earlier segments. Those are mostly the very nearest rows of this one, which
-    /// take less finding than its k best. So the scan starts short, and lengthens with each such row that it meets.
-    /// </summary>
-    public void RunAfterOthers(in SearchTask task, in PlanFacts facts)
-    {
-        Budget first = facts.BudgetFor(Tuned.RecallForBest(1, task.K, task.Options.Recall));
-        FillBeam(task, first with { Margin = task.Budget.Margin });
-        int met = 0;
-        while (met < work.Beam.BestCount)
-        {
-            met = work.Beam.BestCount;
-            Budget longer = facts.BudgetFor(Tuned.RecallForBest(met + 1, task.K, task.Options.Recall));
-            work.Cells.Run(atLeast: 0, longer.Reach);
-        }
-
-        Finish(task);
-    }
-
     /// <summary>Forgets what another plan has found, and any fixed counts, and scans.</summary>
     public void RunAfresh(in SearchTask task)
     {
@@ -49,7 +30,7 @@ internal sealed class ScanPlan(Workspace work)
 
         // Where hundreds of rows are about equally near, the best estimates are far too good, and their bound too
         // tight.
-        float radius = Math.Min(work.Candidates.Radius, work.Candidates.MostRadius(task.Options));
+        float radius = Math.Min(work.Candidates.Radius, work.Candidates.MostRadius(task));
         float bias = (radius - work.Beam.Radius) / work.Beam.TypicalError;
         if (work.Candidates.EndedInTies())
         {
@@ -76,8 +57,7 @@ internal sealed class ScanPlan(Workspace work)
         else
         {
             // Budgets were learnt with k hits, so a caller's maximum distance limits only what is read.
-            float radius = options.IsBoundedByOthers ? work.Candidates.MostRadius(options) : float.PositiveInfinity;
-            work.Beam.Reset(task.K, budget.Margin, radius);
+            work.Beam.Reset(task.K, budget.Margin);
         }
 
         long atLeast = options.Seeds is int seeds
