@@ -4,7 +4,8 @@ namespace Jag.Tools.Commands;
 
 /// <summary>
 /// Watches the first rows of a build for fields that read as prose. They are only suggested as text fields, since a
-/// text field costs space, and cannot be compared as a keyword can. A field whose type the user has set is left alone.
+/// text field costs space, and cannot be compared as a keyword can. A field whose type the user has set is left alone,
+/// and a user who has chosen a text field needs no hint.
 /// </summary>
 internal sealed class ProseWitness(Schema schema, ImportOptions options)
 {
@@ -27,7 +28,9 @@ internal sealed class ProseWitness(Schema schema, ImportOptions options)
                 .Where(prose => !options.ColumnTypes.ContainsKey(prose.Name))
                 .Select(prose => $"--column {Shell.Quote($"{prose.Name}:text")}")
                 .ToList();
-            return flags is [] ? null : $"To search by words too, build with {string.Join(' ', flags)}";
+            return flags is [] || schema.Fields.Any(each => each.Type is FieldType.Text or FieldType.Unstemmed)
+                ? null
+                : $"To search by words too, build with {string.Join(' ', flags)}";
         }
     }
 

@@ -11,8 +11,10 @@ public sealed class DemoCommandTests
     {
         using var folder = new TempFolder();
 
-        var output = Cli.Run("demo", "--out", folder["my demo"]).Succeeded().Output;
+        var result = Cli.Run("demo", "--out", folder["my demo"]).Succeeded();
 
+        var output = result.Output;
+        Assert.DoesNotContain("name:text", output + result.Error);
         Assert.Contains("jag build --vectors vectors.npy", output.Split("$ jag")[^1]);
         Assert.EndsWith($"jag serve \"{Path.Combine(folder["my demo"], "shop.jag")}\"", output.TrimEnd());
         var recall = Regex.Match(output, @"\nqueries +all +(\S+)").Groups[1].Value;
