@@ -64,7 +64,7 @@ internal sealed record AnswerFile(IReadOnlyList<long[]> Rows)
 
     private static AnswerFile ReadHdf5(InputFile file, Stream stream)
     {
-        var matrix = new Hdf5Matrix(file, stream, "neighbors");
+        var matrix = new Hdf5Matrix(file, stream, "neighbors", canBeNamed: false);
         if (matrix is not { Class: H5DataTypeClass.FixedPoint, ElementBytes: 4 or 8, Columns: > 0 and <= Limits.MaxK })
         {
             throw file.Error($"'neighbors' must hold 1 to {Limits.MaxK} whole numbers of 32 or 64 bits for a query.");

@@ -141,6 +141,7 @@ internal sealed class AttributeSource : IDisposable
 
     private List<ColumnProfile> Survey(BlankLines? blankLines, IProgress<BuildProgress>? progress)
     {
+        Rows = 0;
         var profiles = new List<ColumnProfile>();
         var totalBytes = _files.Sum(file => file.Measure());
         using var table = new Table(_files, _columns, blankLines);
@@ -161,7 +162,7 @@ internal sealed class AttributeSource : IDisposable
         progress?.Report(new BuildProgress("Finding types", totalBytes, totalBytes));
         AddProfiles(profiles);
         (SpareRows, LastPlace) = (table.SpareRows, table.Place);
-        return profiles;
+        return table.MustBeReadAgain ? Survey(blankLines, progress) : profiles;
     }
 
     private void AddProfiles(List<ColumnProfile> profiles)
@@ -184,14 +185,15 @@ internal sealed class AttributeSource : IDisposable
                 throw _files[0].Error($"{flag} names {Excerpt.Of(name)}, but the columns are {known}.");
             }
 
-            _columns.GetOrAdd(name);
+            _columns.Imply(name).IsImplied = false;
         }
     }
 
     /// <summary>A column of nothing but nulls, as LangChain writes, holds no ids unless the user names it.</summary>
     private Column? FindIds(List<ColumnProfile> profiles)
     {
-        if (_columns.Find(IdName) is not { Role: not ColumnRole.Skipped } id)
+        if (_columns.Find(IdName) is not { Role: not ColumnRole.Skipped } id
+            || (id.IsImplied && !profiles[id.Index].HasCells))
         {
             return null;
         }
@@ -213,9 +215,17 @@ internal sealed class AttributeSource : IDisposable
             && (profile.HasCells || !profile.Column.IsIncidental));
         var inference = new TypeInference(kept, _options);
         var targets = new (int, CellConverter)?[profiles.Count];
+        var room = Limits.MaxFields - kept.Count(profile => !profile.Column.IsImplied);
         foreach (var profile in kept)
         {
-            var (name, format) = (profile.Column.Name, inference.Decide(profile));
+            var name = profile.Column.Name;
+            var format = profile.Column.IsImplied ? DecideImplied(profile, inference, room) : inference.Decide(profile);
+            if (format is null)
+            {
+                continue;
+            }
+
+            room -= profile.Column.IsImplied ? 1 : 0;
             targets[profile.Column.Index] = (_fields.Count, new(name, format, _options.TagSeparator, _strings));
             _fields.Add(new Field(name == Schema.IdField ? DisplacedId : name, format.Type));
             if (name == Schema.IdField)
@@ -235,5 +245,31 @@ internal sealed class AttributeSource : IDisposable
             : throw _files[0].Error(
                 $"it has {_fields.Count} fields, and the limit is {Limits.MaxFields}. Leave some out with --column "
                 + "NAME:skip, or keep a nested object whole with --column NAME:stored.");
+    }
+
+    /// <summary>Null, with a warning, where a column of the file itself would stop the build.</summary>
+    private ColumnFormat? DecideImplied(ColumnProfile profile, TypeInference inference, int room)
+    {
+        var name = profile.Column.Name;
+        var rival = name == Schema.IdField ? DisplacedId : name == DisplacedId ? Schema.IdField : null;
+        var problem = $"An index has at most {Limits.MaxFields} fields.";
+        if (rival is not null && rival != IdName && _columns.Find(rival) is { Role: not ColumnRole.Skipped })
+        {
+            problem = $"Two fields would be named '{DisplacedId}'.";
+        }
+        else if (room > 0)
+        {
+            try
+            {
+                return inference.Decide(profile);
+            }
+            catch (InputException unclear)
+            {
+                problem = unclear.Message;
+            }
+        }
+
+        _options.Warn($"{Excerpt.Of(name)}, which is not in the files' own columns, is left out. {problem}");
+        return null;
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Jag.Tools.Import.Files;
 using Jag.Tools.Import.Tables;
 using Jag.Tools.Import.Vectors;
@@ -15,9 +16,15 @@ internal sealed class DataSet : IDisposable
 
     /// <summary>Whether the ids beside the vectors are others than those that the attributes have read.</summary>
     private readonly bool _hasOwnVectorIds;
+
+    /// <summary>Whether the ids on that side may be those of a pandas index, which yield to any others.</summary>
+    private readonly bool _areVectorsIndexed, _areTablesIndexed;
+    private readonly Action<string> _warn;
     private readonly float[] _vector;
     private readonly FieldValue[] _values;
     private long _rowsRead;
+    private bool _hasWarnedOfPairs;
+    private bool _hasAnnouncedIndex;
 
     /// <summary>Opens the input. Without <paramref name="vectorPaths"/>, the tables hold the vectors too.</summary>
     public DataSet(
@@ -26,6 +33,7 @@ internal sealed class DataSet : IDisposable
         ImportOptions options,
         IProgress<BuildProgress>? progress = null)
     {
+        (_warn, _hasAnnouncedIndex) = (options.Warn, options.IdColumn is not null);
         try
         {
             if (vectorPaths.Concat(tablePaths).Count(path => path == InputFile.StandardInput) > 1)
@@ -34,6 +42,7 @@ internal sealed class DataSet : IDisposable
                     "Standard input can be given only once. If it holds everything, use --input -.");
             }
 
+            ManagedTable.WarnOfParts(vectorPaths.Concat(tablePaths), _warn);
             var ownVectors = Open(vectorPaths, options with { TableFormat = null });
             var tables = Open(tablePaths, options with { VectorBytes = ownVectors.Sum(file => file.Measure()) });
             var sharesFiles = ownVectors.Count == 0;
@@ -47,6 +56,8 @@ internal sealed class DataSet : IDisposable
             }
 
             var column = options.VectorColumn ?? (isMatrix ? null : VectorColumn.Find(vectorFiles[0]).Name);
+            _areVectorsIndexed = PandasIds.Settle(ownVectors, holdVectors: true);
+            _areTablesIndexed = PandasIds.Settle(tables, holdVectors: sharesFiles);
             _vectors = VectorFile.Open(vectorFiles, column);
             _vectorNames = vectorFiles.Count == 1 ? vectorFiles[0].Name : $"{vectorFiles[0].Name} and the rest";
             if (tables.Count > 0 && !(sharesFiles && isMatrix))
@@ -117,12 +128,7 @@ internal sealed class DataSet : IDisposable
             return false;
         }
 
-        var vectorId = _hasOwnVectorIds ? _vectors.Id : null;
-        Id = id is null || vectorId is null || id == vectorId
-            ? id ?? vectorId
-            : throw new InputException(
-                $"{Place}: the vector has the id {Excerpt.Of(vectorId)}, but the attributes have {Excerpt.Of(id)}. "
-                + "Rows are paired by position, so sort both alike.");
+        Id = ChooseId(id, _hasOwnVectorIds ? _vectors.Id : null);
         if (Id is null && _namedIds is not null && _attributes is null)
         {
             throw new InputException($"{Place}: this row has no {Excerpt.Of(_namedIds)}, which --id names.");
@@ -149,6 +155,31 @@ internal sealed class DataSet : IDisposable
                 files.RemoveAt(i);
             }
         }
+    }
+
+    /// <summary>One id from that among the attributes and that beside the vector.</summary>
+    private string? ChooseId(string? id, string? vectorId)
+    {
+        var takesVectors = id is null || (vectorId is not null && _areTablesIndexed && !_areVectorsIndexed);
+        var (chosen, isOfIndex) = takesVectors ? (vectorId, _areVectorsIndexed) : (id, _areTablesIndexed);
+        if (id is not null && vectorId is not null && id != vectorId && !_hasWarnedOfPairs)
+        {
+            var problem = $"{Place}: the vector has the id {Excerpt.Of(vectorId)}, but the attributes have "
+                + $"{Excerpt.Of(id)}. Rows are paired by position";
+            _warn(_areVectorsIndexed || _areTablesIndexed
+                ? $"{problem}, and the {(takesVectors ? "attributes'" : "vectors'")} ids, being only pandas' index, "
+                    + "are passed over."
+                : throw new InputException($"{problem}, so sort both alike."));
+            _hasWarnedOfPairs = true;
+        }
+
+        if (isOfIndex && !_hasAnnouncedIndex && chosen != _rowsRead.ToString(CultureInfo.InvariantCulture))
+        {
+            _warn($"{Place}: the ids are those of pandas' index, and not the numbers of the rows.");
+            _hasAnnouncedIndex = true;
+        }
+
+        return chosen;
     }
 
     private List<InputFile> Open(IReadOnlyList<string> paths, ImportOptions options)

@@ -43,6 +43,7 @@ internal static class VectorFile
 
     private static Format FormatOf(InputFile file)
     {
+        ForeignFormat.RefuseFailedDownload(file);
         var head = file.Head(SniffBytes).AsSpan();
         return file.Extension switch
         {

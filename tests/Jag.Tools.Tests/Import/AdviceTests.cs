@@ -1,5 +1,7 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Jag.Tools.Tests.Support;
+using PureHDF;
 
 namespace Jag.Tools.Tests.Import;
 
@@ -191,6 +193,94 @@ public sealed class AdviceTests : ImportTest
         var path = Folder.Write("a.npz", Zip(("first.npy", array), ("second.npy", array)));
 
         Assert.Contains("[85,92,99]", Follow("--vector-column", "--vectors", path), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("embeddings")]
+    [InlineData("model/layer 1/embeddings")]
+    public void Of_an_HDF5_file_without_the_usual_data_set_the_message_names_one(string name)
+    {
+        var file = new H5File { ["labels"] = new[] { 7 } };
+        var group = name.Split('/')[..^1].Aggregate<string, H5Group>(
+            file, (parent, child) => (H5Group)(parent[child] = new H5Group()));
+        group["embeddings"] = new[,] { { 0.5f, 4 } };
+        file.Write(Folder["a.h5"]);
+
+        Assert.Contains("[0.5,4", Follow("--vector-column", "--vectors", Folder["a.h5"]), StringComparison.Ordinal);
+
+        string[] search = ["search", Folder["a.jag"], "--queries", Folder["a.h5"], "--format", "jsonl"];
+        var found = Cli.Run([.. search, "--vector-column", ValueOf("--vector-column", Cli.Run(search))]).Succeeded();
+        Assert.Contains("\"id\":\"0\"", found.Output, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("--queries", "q.csv")]
+    [InlineData("--requests", "r.jsonl")]
+    public void Where_one_file_is_read_a_file_of_the_folder_is_named(string flag, string name)
+    {
+        Build("--input", Folder.Write("a.csv", $"id,v\nk,{V}")).Succeeded();
+        Directory.CreateDirectory(Folder["in"]);
+        var paths = new Dictionary<string, string>
+        {
+            ["--queries"] = Folder.Write("in/q.csv", $"v\n{V}"),
+            ["--requests"] = Folder.Write("in/r.jsonl", """{"query":0}"""),
+        };
+        Search(Folder["in"]).Failed(ExitCode.BadInput, "this is a folder. Name one file in it");
+
+        Assert.Contains("\"id\":\"k\"", Search(Folder[$"in/{name}"]).Succeeded().Output, StringComparison.Ordinal);
+
+        CommandResult Search(string path) => Cli.Run(
+        [
+            "search", Folder["a.jag"], "--format", "jsonl",
+            .. paths.SelectMany(pair => new[] { pair.Key, pair.Key == flag ? path : pair.Value }),
+        ]);
+    }
+
+    [Fact]
+    public void A_reply_of_several_vectors_is_read_with_a_row_for_each()
+    {
+        const string First = """{"embedding":[0.5,1]}""", Second = """{"embedding":[2.5,3]}""";
+        Build("--input", Folder.Write("a.jsonl", Reply("j", First) + Reply("k", $"{First},{Second}")))
+            .Failed(ExitCode.BadInput, "line 2", "Write a row for each, with an id of its own");
+
+        var data = LoadInput("a.jsonl", Reply("j", First) + Reply("k1", First) + Reply("k2", Second));
+
+        Assert.Equal(["j", "k1", "k2"], data.Ids);
+        Assert.Equal([[0.5f, 1], [0.5f, 1], [2.5f, 3]], data.Vectors);
+
+        static string Reply(string id, string items) => $"{{\"id\":\"{id}\",\"data\":[{items}]}}\n";
+    }
+
+    /// <summary>Excel cannot run here. Its "CSV UTF-8" has a byte-order mark, CRLF and the locale's marks.</summary>
+    [Theory]
+    [InlineData("id,name,price,day,new,v\r\nk,\"Café, 5\"\"\",2.5,3/24/2024,TRUE,\"[0.5, 1]\"\r\n")]
+    [InlineData("id;name;price;day;new;v\r\nk;\"Café, 5\"\"\";2,5;24.03.2024;TRUE;[0.5, 1]\r\n")]
+    public void A_workbook_is_read_in_the_form_that_the_menu_of_Excel_gives(string saved)
+    {
+        Build("--input", Folder.Write("a.xlsx", Zip(("xl/workbook.xml", [1]), ("other", [2]))))
+            .Failed(ExitCode.BadInput, "File > Save As > CSV UTF-8");
+
+        var data = Load([], [Folder.Write("a.csv", [0xEF, 0xBB, 0xBF, .. Encoding.UTF8.GetBytes(saved)])], Defaults);
+
+        Assert.Equal(["k"], data.Ids);
+        Assert.Equal(["Café, 5\"", 2.5, Instant("2024-03-24T00:00:00Z"), true], data.Rows[0]);
+        Assert.Equal([[0.5f, 1]], data.Vectors);
+    }
+
+    [Theory]
+    [InlineData("vectors.parquet")]
+    [InlineData("ann.hdf5")]
+    [InlineData("u1.npy")]
+    public void The_raw_file_is_read_in_place_of_the_page_that_shows_it(string name)
+    {
+        string[] arguments = ["--vectors", Folder.Write(name, "\n\n<!DOCTYPE html>\n<html>Download</html>")];
+        string[] column = name.EndsWith("parquet", StringComparison.Ordinal) ? ["--vector-column", "emb"] : [];
+        Build(arguments).Failed(ExitCode.BadInput, "take the link to the raw file");
+
+        File.Copy(Fixture(name), Folder[name], overwrite: true);
+
+        Build([.. arguments, .. column]).Succeeded();
+        Assert.Contains("[85,92,99]", Export(), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -251,6 +251,22 @@ public sealed class ColumnarTests : ImportTest
         AssertRefused(() => FilePattern.Expand(Folder.Path), "Delta Lake");
     }
 
+    [Theory]
+    [InlineData("_delta_log/0.json")]
+    [InlineData("metadata/v1.metadata.json")]
+    public void A_part_of_such_a_table_is_read_with_a_warning(string note)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(Folder[note])!);
+        Directory.CreateDirectory(Folder["data"]);
+        Folder.Write(note, "{}");
+        File.Copy(Fixture("vectors.parquet"), Folder["data/0.parquet"]);
+        AssertRefused(() => FilePattern.Expand(Folder.Path), "deleted or replaced");
+
+        Assert.Equal(Matrix, Load([], [Folder["data/0.parquet"]], Defaults with { VectorColumn = "emb" }).Vectors);
+
+        AssertWarned("deleted or replaced");
+    }
+
     private static FieldValue Nanos(long nanoseconds) => FieldValue.FromUnixNanoseconds(nanoseconds);
 
     /// <summary>A Parquet file with the required INT32 column n, spelled out in Thrift's compact protocol.</summary>

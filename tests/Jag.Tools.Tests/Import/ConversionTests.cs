@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Jag.Tools.Import;
+using Jag.Tools.Import.Files;
 using Jag.Tools.Tests.Support;
 
 namespace Jag.Tools.Tests.Import;
@@ -18,6 +19,9 @@ public sealed class ConversionTests : ImportTest
     [InlineData("a.parquet", "version https://git-lfs.github.com/spec/v1\n", "Git LFS")]
     [InlineData("a.safetensors", "version https://git-lfs.github.com/spec/v1\n", "Git LFS")]
     [InlineData("a.csv", "<!DOCTYPE html>", "web page")]
+    [InlineData("a.parquet", "\n\n\n<!doctype HTML>", "web page")]
+    [InlineData("a.fbin", "<html lang=\"en\">", "web page")]
+    [InlineData("a.fvecs", "version https://git-lfs.github.com/spec/v1\n", "Git LFS")]
     [InlineData("a.feather", "FEA1\0\0\0\0", "version 1 of Feather")]
     [InlineData("a", "Obj\x01", "Avro")]
     public void The_first_bytes_name_the_format_whatever_the_extension(string name, string start, string format) =>
@@ -195,6 +199,20 @@ public sealed class ConversionTests : ImportTest
         Convert("a.pkl", "pickle", "a.pkl.parquet");
         Convert("a.orc", "ORC", "a.orc.parquet");
         Convert("a.ftr", "Feather", "a.ftr.parquet");
+    }
+
+    [NeedsFact("python3", "deltalake pandas pyarrow")]
+    public void The_current_rows_of_a_Delta_Lake_table_are_converted()
+    {
+        Python(
+            "deltalake, pandas",
+            $"d = {Frame}; deltalake.write_deltalake('my table', d[::-1].reset_index(drop=True)); "
+            + "deltalake.write_deltalake('my table', d, mode='overwrite')");
+
+        var refusal = Assert.Throws<InputException>(() => FilePattern.Expand(Folder["my table/"]));
+        Shell(refusal.Message.Split('\n')[1]);
+
+        AssertRows("my table.parquet");
     }
 
     [NeedsFact("python3", "duckdb pandas")]

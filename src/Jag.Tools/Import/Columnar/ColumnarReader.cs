@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using System.Text.Json;
 using Jag.Tools.Import.Files;
 using Jag.Tools.Import.Tables;
@@ -15,7 +16,7 @@ internal abstract class ColumnarReader : TableReader
     private readonly JsonRowParser _parser;
     private readonly ArrayBufferWriter<byte> _buffer = new();
     private readonly Utf8JsonWriter _json;
-    private PandasIndex? _index;
+    private Column? _indexColumn;
     private long _row = -1;
 
     protected ColumnarReader(InputFile file, ColumnSet columns, string format)
@@ -31,6 +32,9 @@ internal abstract class ColumnarReader : TableReader
     public sealed override string Unit => "row";
 
     public sealed override bool HasSchema => true;
+
+    /// <summary>The index that is read as one more column.</summary>
+    public PandasIndex? Index { get; private set; }
 
     protected InputFile File { get; }
 
@@ -60,11 +64,12 @@ internal abstract class ColumnarReader : TableReader
     protected void Start(long rows, string? pandas, IEnumerable<string> names, ColumnSet columns)
     {
         Expansion.Add(rows >= 0 ? rows : throw File.Error($"it claims {rows} rows."));
-        _index = pandas is null ? null : PandasIndex.Find(pandas, rows, File);
-        _index = names.Contains(_index?.Name) ? null : _index;
-        if (_index is not null)
+        if (pandas is not null && PandasIndex.Find(pandas, rows, File) is { } index && !names.Contains(index.Name))
         {
-            columns.GetOrAdd(_index.Name).NativeType = FieldType.Int;
+            _indexColumn = columns.Imply(index.Name);
+            columns.Hold(_indexColumn);
+            _indexColumn.NativeType = FieldType.Int;
+            Index = File.IgnoresIndex ? null : index;
         }
     }
 
@@ -81,16 +86,18 @@ internal abstract class ColumnarReader : TableReader
         _buffer.ResetWrittenCount();
         _json.Reset();
         _json.WriteStartObject();
-        if (_index is not null)
-        {
-            _json.WriteNumber(_index.Name, _index.Start + (_row * _index.Step));
-        }
-
         WriteColumns(_json);
         _json.WriteEndObject();
         _json.Flush();
         _parser.Parse(_buffer.WrittenSpan, row);
         ReadVector(row);
+        if (Index is not null && _indexColumn is { Role: ColumnRole.Value or ColumnRole.Whole })
+        {
+            var number = Index.Start + (_row * Index.Step);
+            var text = row.Append(number.ToString(CultureInfo.InvariantCulture));
+            row.Add(new Cell(_indexColumn.Index, CellKind.Number, text));
+        }
+
         return ReadResult.Row;
     }
 }

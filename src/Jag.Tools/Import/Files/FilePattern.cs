@@ -36,14 +36,7 @@ internal static partial class FilePattern
     /// <summary>The files of the one format in a folder and below it, without the notes that writers leave.</summary>
     private static IEnumerable<string> PartsOf(string folder)
     {
-        if (Directory.Exists(Path.Combine(folder, "_delta_log"))
-            || Entries(Path.Combine(folder, "metadata"), "*.metadata.json").Any())
-        {
-            throw new InputException(
-                $"{folder}: this is a Delta Lake or Iceberg table, whose files also hold rows that were deleted or "
-                + "replaced. Write its current rows to Parquet with the program that keeps it.");
-        }
-
+        ManagedTable.Refuse(folder);
         var formats = WithSubfolders(folder).SelectMany(each => Entries(each, "*"))
             .Where(path => File.Exists(path) && !IsNote(path))
             .GroupBy(InputFile.ExtensionOf)

@@ -41,11 +41,7 @@ internal static class ForeignFormat
                 "c = duckdb.connect(a, read_only=True); c.table('NAME').write_parquet(b)"),
             _ when head.AsSpan().StartsWith(FileHeader.Magic) =>
                 Conversion.Command(file, "a Jag index", "jsonl", (a, b) => $"jag export {a} --out {b}"),
-            _ when Has(0, "version https://git-lfs") =>
-                file.Error("it is a Git LFS pointer, and not the data. Run git lfs pull in its repository."),
-            _ when Has(0, "<!DOCTYPE html") || Has(0, "<!doctype html") =>
-                file.Error("it is a web page. If you downloaded it, take the link to the raw file."),
-            _ => null,
+            _ => FailedDownload(file, head),
         };
         if (refusal is not null)
         {
@@ -54,6 +50,15 @@ internal static class ForeignFormat
 
         bool Has(int offset, string mark) =>
             head.Length > offset && head.AsSpan(offset).StartsWith(Encoding.Latin1.GetBytes(mark));
+    }
+
+    /// <summary>For a format without a mark, whose first bytes may be those of another by chance.</summary>
+    public static void RefuseFailedDownload(InputFile file)
+    {
+        if (FailedDownload(file, file.Head(HeadBytes)) is { } refusal)
+        {
+            throw refusal;
+        }
     }
 
     /// <summary>Throws if the names in a zip file are those of a program's document.</summary>
@@ -70,6 +75,19 @@ internal static class ForeignFormat
                 "it was saved by PyTorch. Save the tensor with numpy.save('vectors.npy', tensor.float().numpy("
                 + "force=True)) instead.");
         }
+    }
+
+    private static InputException? FailedDownload(InputFile file, byte[] head)
+    {
+        // Many sites start their pages with blank lines.
+        var text = Encoding.UTF8.GetString(head).TrimStart('\uFEFF', ' ', '\t', '\r', '\n');
+        return Starts("version https://git-lfs")
+            ? file.Error("it is a Git LFS pointer, and not the data. Run git lfs pull in its repository.")
+            : Starts("<!doctype html") || Starts("<html>") || Starts("<html ")
+                ? file.Error("it is a web page. If you downloaded it, take the link to the raw file.")
+                : null;
+
+        bool Starts(string mark) => text.StartsWith(mark, StringComparison.OrdinalIgnoreCase);
     }
 
     private static InputException Spreadsheet(InputFile file) => Conversion.Python(

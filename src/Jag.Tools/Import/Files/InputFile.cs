@@ -36,6 +36,9 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
 
     public bool IsStandardInput => path == StandardInput;
 
+    /// <summary>Whether the index in its pandas metadata gives no values: see <see cref="PandasIds"/>.</summary>
+    public bool IgnoresIndex { get; set; }
+
     /// <summary>How far into the stored file the last read went.</summary>
     public long ReachedBytes { get; private set; }
 
@@ -133,7 +136,7 @@ internal sealed class InputFile(string path, ImportOptions options) : IDisposabl
     {
         if (Directory.Exists(path))
         {
-            throw Error("this is a folder. Name its files, or give a pattern such as 'folder/*.parquet'.");
+            throw Error("this is a folder. Name one file in it.");
         }
 
         try

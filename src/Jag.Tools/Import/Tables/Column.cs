@@ -31,8 +31,11 @@ internal sealed class Column(string name, int index, ColumnRole role)
     /// <summary>Whether it is a field only if some row gives it a value: an object, or an unnamed column.</summary>
     public bool IsIncidental { get; set; }
 
-    /// <summary>Whether a folder's name gave it. The user may not mean it as data, so it stops no build.</summary>
-    public bool IsOfFolder { get; set; }
+    /// <summary>
+    /// Whether only folders' names or pandas' metadata give it, and no flag names it. The user may not mean it as data,
+    /// so it stops no build.
+    /// </summary>
+    public bool IsImplied { get; set; }
 
     /// <summary>The type that the file itself declares, which counts when no row has a value.</summary>
     public FieldType? NativeType { get; set; }

@@ -6,18 +6,21 @@ namespace Jag.Tools.Import.Tables;
 
 /// <summary>
 /// The values that Hive, Spark, pandas and DuckDB take out of a table and keep in its folders' names, as in
-/// <c>lang=en/year=2024/part-0.parquet</c>. Only an unbroken run of such folders just above the file counts.
+/// <c>lang=en/year=2024/part-0.parquet</c>. Only an unbroken run of such folders just above the file counts, and
+/// only for columns that the file does not have itself.
 /// </summary>
 internal sealed partial class FolderColumns
 {
     private static readonly string[] Nulls = ["__HIVE_DEFAULT_PARTITION__", "NULL", ""];
 
     private readonly List<(Column Column, CellKind Kind, byte[] Text)> _values = [];
+    private readonly ColumnSet _columns;
 
     /// <param name="file">The file, whose own columns are already known.</param>
     /// <param name="columns">Receives the columns.</param>
     public FolderColumns(InputFile file, ColumnSet columns)
     {
+        _columns = columns;
         var folders = file.Name.Split(Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar).SkipLast(1);
         var pairs = folders.Reverse().Select(folder => folder.Split('=', 2)).TakeWhile(pair => pair is [not "", _])
             .Select(pair => (Name: Uri.UnescapeDataString(pair[0]), Value: Uri.UnescapeDataString(pair[1])));
@@ -29,10 +32,9 @@ internal sealed partial class FolderColumns
                 continue;
             }
 
-            var isNew = columns.Find(name) is null;
-            var column = columns.GetOrAdd(name);
-            column.IsOfFolder |= isNew;
-            if (column.Role is not (ColumnRole.Skipped or ColumnRole.Vector) && !Nulls.Contains(value))
+            var column = columns.Imply(name);
+            if (column.Role is not (ColumnRole.Skipped or ColumnRole.Vector) && !Nulls.Contains(value)
+                && !columns.IsHeld(column))
             {
                 var kind = Number().IsMatch(value) ? CellKind.Number : CellKind.String;
                 _values.Add((column, kind, Encoding.UTF8.GetBytes(value)));
@@ -40,29 +42,23 @@ internal sealed partial class FolderColumns
         }
     }
 
-    /// <summary>Adds the values that the row does not hold itself.</summary>
-    public void AddTo(SourceRow row)
+    /// <summary>Adds the values. False once a later row, as in JSON, has shown that one of them was not due.</summary>
+    public bool AddTo(SourceRow row)
     {
+        var wasRight = true;
         foreach (var (column, kind, text) in _values)
         {
-            if (!Holds(row, column))
+            if (_columns.IsHeld(column))
+            {
+                wasRight = false;
+            }
+            else
             {
                 row.Add(new Cell(column.Index, kind, row.Append(text)));
             }
         }
-    }
 
-    private static bool Holds(SourceRow row, Column column)
-    {
-        foreach (ref readonly var cell in row.Cells)
-        {
-            if (cell.Column == column.Index)
-            {
-                return true;
-            }
-        }
-
-        return false;
+        return wasRight;
     }
 
     [GeneratedRegex(@"\A-?(0|[1-9][0-9]*)(\.[0-9]+)?\z")]

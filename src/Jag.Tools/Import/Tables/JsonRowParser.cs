@@ -142,7 +142,8 @@ internal sealed class JsonRowParser(ColumnSet columns)
         if (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
         {
             throw new RowException(
-                $"{Excerpt.Of(key.Column.Name)} has several items, and a row has one vector. Write a row for each.");
+                $"{Excerpt.Of(key.Column.Name)} has several items, and a row has one vector. Write a row for each, "
+                + "with an id of its own.");
         }
     }
 

@@ -29,6 +29,9 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
     /// <summary>Empty rows at the very end. They are rows only as far as there are vectors for them.</summary>
     public long SpareRows { get; private set; }
 
+    /// <summary>Whether rows got a folder's value for a column that their file then proved to have.</summary>
+    public bool MustBeReadAgain { get; private set; }
+
     /// <summary>How many bytes of the files, as stored, lie behind.</summary>
     public long ReachedBytes => files.Take(_file + 1).Sum(file => file.ReachedBytes);
 
@@ -97,7 +100,7 @@ internal sealed class Table(IReadOnlyList<InputFile> files, ColumnSet columns, B
             var result = _reader.Read(_row);
             if (result == ReadResult.Row)
             {
-                (_folders ??= new FolderColumns(files[_file], columns)).AddTo(_row);
+                MustBeReadAgain |= !(_folders ??= new FolderColumns(files[_file], columns)).AddTo(_row);
             }
 
             return result;

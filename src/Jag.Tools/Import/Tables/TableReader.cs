@@ -47,6 +47,7 @@ internal abstract class TableReader : IDisposable
     {
         try
         {
+            columns.File = file;
             return Create(file, columns);
         }
         catch (RowException error)

@@ -80,7 +80,7 @@ internal sealed class TypeInference(IReadOnlyList<ColumnProfile> profiles, Impor
 
     private ColumnFormat DecideDates(ColumnProfile profile)
     {
-        if (!(profile.IsDeclaredText || profile.Column.IsOfFolder) || AmbiguousDate(profile) is not { } cell)
+        if (!(profile.IsDeclaredText || profile.Column.IsImplied) || AmbiguousDate(profile) is not { } cell)
         {
             return new ColumnFormat(FieldType.Timestamp, Order: ChooseOrder(profile));
         }
@@ -183,7 +183,7 @@ internal sealed class TypeInference(IReadOnlyList<ColumnProfile> profiles, Impor
             Readings.MonthFirst => DateOrder.Mdy,
             _ => null,
         };
-        if (only is not null && options.DateOrder is { } given && given != only && !profile.Column.IsOfFolder)
+        if (only is not null && options.DateOrder is { } given && given != only && !profile.Column.IsImplied)
         {
             throw new InputException($"The dates in {NameOf(profile)} do not fit --date-order. Leave that flag out.");
         }

@@ -12,6 +12,9 @@ internal sealed class Hdf5Matrix
     private const int BlockBytes = 4 << 20;
     private const int MaxBlockBytes = 64 << 20;
 
+    /// <summary>Ends the search for a name to suggest, since links may form a circle.</summary>
+    private const int MaxGroups = 100;
+
     private readonly InputFile _file;
     private readonly NativeDataset _set;
     private readonly long _chunkRows;
@@ -19,10 +22,10 @@ internal sealed class Hdf5Matrix
     private int _blockRows;
 
     /// <summary>Opens a data set in a stream that can seek, and that the caller disposes.</summary>
-    public Hdf5Matrix(InputFile file, Stream stream, string name)
+    public Hdf5Matrix(InputFile file, Stream stream, string name, bool canBeNamed)
     {
         _file = file;
-        _set = Guard(() => Find(H5File.Open(stream, leaveOpen: true), name));
+        _set = Guard(() => Find(H5File.Open(stream, leaveOpen: true), name, canBeNamed));
         (Rows, Columns) = Guard(() => _set.Space.Dimensions) is [var rows and <= long.MaxValue, var columns]
             ? ((long)rows, long.CreateSaturating(columns))
             : throw file.Error($"the data set '{name}' does not have the shape (rows, columns).");
@@ -114,12 +117,41 @@ internal sealed class Hdf5Matrix
         return rows;
     }
 
-    private NativeDataset Find(NativeFile root, string name) =>
-        root.LinkExists(name) && root.Get(name) is NativeDataset set
-            ? set
-            : throw _file.Error(
-                $"it has no data set '{name}', only {Excerpt.OfAll(root.Children().Select(child => child.Name))}. "
-                + "When building, --vector-column names another.");
+    /// <summary>The paths of some data sets of two axes, nearest to the root first.</summary>
+    private static IEnumerable<string> MatricesOf(NativeFile root)
+    {
+        var groups = new Queue<(string Path, IH5Group Group)>([("", root)]);
+        for (var left = MaxGroups; left > 0 && groups.TryDequeue(out var parent); left--)
+        {
+            foreach (var child in parent.Group.Children())
+            {
+                if (child is IH5Group group)
+                {
+                    groups.Enqueue(($"{parent.Path}{child.Name}/", group));
+                }
+                else if (child is IH5Dataset { Space.Rank: 2 })
+                {
+                    yield return parent.Path + child.Name;
+                }
+            }
+        }
+    }
+
+    private NativeDataset Find(NativeFile root, string name, bool canBeNamed)
+    {
+        if (root.LinkExists(name) && root.Get(name) is NativeDataset set)
+        {
+            return set;
+        }
+
+        var matrices = MatricesOf(root).ToList();
+        throw _file.Error($"it has no data set {Excerpt.Of(name)}" + matrices switch
+        {
+            [] => ", and none of the shape (rows, columns).",
+            _ when !canBeNamed => $". Its matrices are {Excerpt.OfAll(matrices)}.",
+            _ => $". Name one of {Excerpt.OfAll(matrices)}, as in --vector-column {Shell.Quote(matrices[0])}.",
+        });
+    }
 
     private T Guard<T>(Func<T> call) => LibraryCall.Guard(_file, "HDF5", call);
 }

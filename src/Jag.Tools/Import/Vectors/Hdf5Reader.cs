@@ -11,7 +11,7 @@ internal sealed class Hdf5Reader : MatrixReader
     public Hdf5Reader(InputFile file, Stream stream, string dataSet)
         : base(file, stream)
     {
-        _matrix = new Hdf5Matrix(file, stream, dataSet);
+        _matrix = new Hdf5Matrix(file, stream, dataSet, canBeNamed: true);
         SetShape(_matrix.Rows, _matrix.Columns, (_matrix.Class, _matrix.ElementBytes) switch
         {
             (H5DataTypeClass.FloatingPoint, 2) => ElementType.Of(VectorType.Float16),
