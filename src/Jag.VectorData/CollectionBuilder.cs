@@ -19,23 +19,38 @@ internal static class CollectionBuilder
     {
         var fields = FieldConverter.FieldsOf(model);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        using var builder = IndexBuilder.Create(path, SchemaOf(model), options with { Metric = MetricOf(model) });
-        await ForEachAsync(model, records, Add, cancellation).ConfigureAwait(false);
-        return await Task.Factory.StartNew(
-            () => builder.Complete(progress, cancellation),
-            cancellation,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default).ConfigureAwait(false);
+        IndexBuilder? builder = null;
+        try
+        {
+            await ForEachAsync(model, records, Add, cancellation).ConfigureAwait(false);
+            builder ??= Create(dimensions: 0);
+            return await Task.Factory.StartNew(
+                () => builder.Complete(progress, cancellation),
+                cancellation,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default).ConfigureAwait(false);
+        }
+        finally
+        {
+            builder?.Dispose();
+        }
+
+        IndexBuilder Create(int dimensions) =>
+            IndexBuilder.Create(path, SchemaOf(model, dimensions), options with { Metric = MetricOf(model) });
 
         void Add(object record, ReadOnlyMemory<float> vector)
         {
             string id = FieldConverter.ToId(model.KeyProperty.GetValueAsObject(record));
+            builder ??= Create(vector.Length);
             builder.Add(id, vector.Span, ValuesOf(record, id, fields));
         }
     }
 
-    public static Schema SchemaOf(CollectionModel model) =>
-        new(model.VectorProperty.Dimensions, FieldConverter.FieldsOf(model).Select(source => source.Field));
+    /// <param name="model">The record type.</param>
+    /// <param name="dimensions">Those of the first vector. With none, the declared ones stand in.</param>
+    public static Schema SchemaOf(CollectionModel model, int dimensions = 0) => new(
+        dimensions > 0 ? dimensions : model.VectorProperty.Dimensions,
+        FieldConverter.FieldsOf(model).Select(source => source.Field));
 
     public static Metric MetricOf(CollectionModel model) =>
         Scoring.For(model.VectorProperty.DistanceFunction, Metric.Cosine).Metric;

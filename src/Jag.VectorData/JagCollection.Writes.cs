@@ -59,6 +59,7 @@ public sealed partial class JagCollection<TKey, TRecord>
         UpsertAsync([record ?? throw new ArgumentNullException(nameof(record))], cancellationToken);
 
     /// <summary>Adds or replaces all of the records, or none. When the task ends, they are on the disk.</summary>
+    /// <remarks>The first record of an empty collection sets its dimensions, whatever its type declares.</remarks>
     /// <param name="records">The records. Only their own missing embeddings are generated.</param>
     /// <param name="cancellationToken">Stops the upsert, unless it is already going to the disk.</param>
     public override Task UpsertAsync(IEnumerable<TRecord> records, CancellationToken cancellationToken = default)
@@ -68,15 +69,21 @@ public sealed partial class JagCollection<TKey, TRecord>
 
         async Task UpsertAllAsync()
         {
-            var writer = _source.Index.Writer();
-            var schema = SchemaOf(writer);
+            var schema = SchemaOf(_source.Index.Writer());
             var (batch, fields) = (NewFields(schema), FieldsIn(schema));
+            int dimensions = 0;
             await CollectionBuilder.ForEachAsync(_model, records.ToAsyncEnumerable(), Add, cancellationToken)
                 .ConfigureAwait(false);
-            await writer.WriteAsync(batch, cancellationToken).ConfigureAwait(false);
+            if (dimensions > 0 && dimensions != schema.Dimensions)
+            {
+                _source.Index.ResizeIfEmpty(dimensions);
+            }
+
+            await _source.Index.Writer().WriteAsync(batch, cancellationToken).ConfigureAwait(false);
 
             void Add(object record, ReadOnlyMemory<float> vector)
             {
+                dimensions = dimensions > 0 ? dimensions : vector.Length;
                 GenerateKey(record);
                 string id = FieldConverter.ToId(_model.KeyProperty.GetValueAsObject(record));
                 var values = CollectionBuilder.ValuesOf(record, id, fields);
@@ -118,7 +125,8 @@ public sealed partial class JagCollection<TKey, TRecord>
             return known.Schema;
         }
 
-        var schema = writer.Index.Schema;
+        using var index = _source.Acquire();
+        var schema = index.Schema;
         _completeSchema = NewFields(schema).Count == 0 ? new WriterSchema(writer, schema) : null;
         return schema;
     }

@@ -215,8 +215,15 @@ public sealed partial class JagCollection<TKey, TRecord>
         CancellationToken cancellation)
     {
         var mapper = MapperOf(index);
-        int k = (int)Math.Min((long)top + skip, Math.Max(index.Count, 1));
         var filter = where is null ? null : FilterTranslator.Translate(where, _model, mapper.FieldTypes);
+        if (index.Count == 0)
+        {
+            // Its first record will decide its dimensions.
+            return [];
+        }
+
+        mapper.CheckDimensionsOf(query.Span);
+        int k = (int)Math.Min((long)top + skip, index.Count);
         return index.Search(query.Span, k, filter, search with { Select = mapper.FieldNames }, cancellation).Hits
             .Skip(skip)
             .Select(hit => mapper.Read(hit));

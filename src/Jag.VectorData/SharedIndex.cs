@@ -81,6 +81,34 @@ internal sealed class SharedIndex
         }
     }
 
+    /// <summary>Makes an index that has no rows anew, for vectors of these dimensions. Any other stays.</summary>
+    public void ResizeIfEmpty(int dimensions)
+    {
+        lock (_lock)
+        {
+            if (Resized() is null)
+            {
+                return;
+            }
+
+            // Writes that were under way have ended once the writer is closed.
+            Close();
+            if (Resized() is var (schema, metric))
+            {
+                Drop();
+                CreateIfAbsent(schema, metric);
+            }
+        }
+
+        (Schema, Metric)? Resized()
+        {
+            var index = Writer().Index;
+            return index.Count == 0 && index.Schema.Dimensions != dimensions
+                ? (new Schema(dimensions, index.Schema.VectorType, index.Schema.Fields), index.Metric)
+                : null;
+        }
+    }
+
     public void CreateIfAbsent(Schema schema, Metric metric)
     {
         lock (_lock)

@@ -112,7 +112,7 @@ public sealed class JagCollectionTests(Hotels hotels) : IDisposable
         using var other = Dynamic();
         await other.BuildAsync(new[] { Row("a", 1, 0) }.ToAsyncEnumerable());
         var error = await Failure();
-        Assert.Contains("3 dimensions", error.Message, StringComparison.Ordinal);
+        Assert.Contains("the metric L2", error.Message, StringComparison.Ordinal);
         Assert.Equal(("notes", "Get"), (error.CollectionName, error.OperationName));
     }
 

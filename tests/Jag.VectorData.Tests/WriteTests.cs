@@ -116,6 +116,29 @@ public sealed class WriteTests : IDisposable
         };
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task The_first_record_sets_the_dimensions_whatever_its_type_declares(bool builds)
+    {
+        float[] up = [0, 0, 1];
+        Item[] items = [.. Enumerable.Range(0, 8).Select(i => New($"{i}", 1, 0, i) with { Key = Guid.NewGuid() })];
+        await _items.EnsureCollectionExistsAsync();
+        Assert.Empty(await _items.SearchAsync(up, 1).ToListAsync());
+
+        await (builds
+            ? _items.BuildAsync(items.ToAsyncEnumerable())
+            : Task.WhenAll(items.Select(item => Task.Run(() => _items.UpsertAsync(item)))));
+
+        await Assert.ThrowsAsync<ArgumentException>(() => _items.UpsertAsync(New("declared", 1, 0)));
+        await Assert.ThrowsAsync<ArgumentException>(() => _items.SearchAsync(new float[4], 1).ToListAsync().AsTask());
+        var error = await Assert.ThrowsAsync<VectorStoreException>(() => NamesAsync(_items));
+        Assert.Contains("2 dimensions, but the index has 3", error.Message, StringComparison.Ordinal);
+        Assert.Equal(
+            items.Select(item => item.Name).Reverse(),
+            await _items.SearchAsync(up, 10).Select(found => found.Record.Name).ToListAsync());
+    }
+
     [Fact]
     public async Task A_flat_index_is_searched_exactly()
     {

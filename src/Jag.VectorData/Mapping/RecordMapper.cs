@@ -17,11 +17,10 @@ internal sealed class RecordMapper<TRecord>
         Schema = index.Schema;
         var vector = model.VectorProperty;
         Scoring = Scoring.For(vector.DistanceFunction, index.Metric);
-        if (vector.Dimensions != index.Schema.Dimensions || Scoring.Metric != index.Metric)
+        if (Scoring.Metric != index.Metric)
         {
             throw new InvalidDataException(
-                $"'{vector.ModelName}' has {vector.Dimensions} dimensions and the metric {Scoring.Metric}, "
-                + $"but the index has {index.Schema.Dimensions} and {index.Metric}.");
+                $"'{vector.ModelName}' has the metric {Scoring.Metric}, but the index has {index.Metric}.");
         }
 
         foreach (var property in model.DataProperties)
@@ -46,6 +45,17 @@ internal sealed class RecordMapper<TRecord>
     public string[] FieldNames { get; }
 
     public IReadOnlyDictionary<PropertyModel, FieldType> FieldTypes => _types;
+
+    /// <summary>A query that fits the record type, and not the index, shows that these two do not fit.</summary>
+    public void CheckDimensionsOf(ReadOnlySpan<float> query)
+    {
+        var vector = _model.VectorProperty;
+        if (query.Length == vector.Dimensions && query.Length != Schema.Dimensions)
+        {
+            throw new InvalidDataException(
+                $"'{vector.ModelName}' has {vector.Dimensions} dimensions, but the index has {Schema.Dimensions}.");
+        }
+    }
 
     /// <summary>The field that holds the words of a property.</summary>
     public string TextFieldOf(DataPropertyModel property) =>
