@@ -57,9 +57,9 @@ internal sealed class Draft(LiveStore store, long maxWeight)
     /// <summary>Moves the whole tail to a file. The state then has no log.</summary>
     public LiveState Flushed(CancellationToken cancellation = default)
     {
-        var segment = store.BuildTail(State, cancellation);
+        var segment = store.BuildTail(State, joined: 0, cancellation);
         _built.AddRange(segment is null ? [] : [segment]);
-        _now = new Progress(State.AfterFlush(State, segment), [], 0);
+        _now = new Progress(State.AfterFlush(State, joined: 0, segment), [], 0);
         return State;
     }
 

@@ -101,14 +101,16 @@ internal sealed record LiveState(Guid Id, Schema Schema, BuildOptions Build)
 
     /// <summary>The state once the tail and the logs of an earlier state have become a segment file.</summary>
     /// <param name="flushed">That state.</param>
-    /// <param name="segment">Its live rows; null if it had none.</param>
-    public LiveState AfterFlush(LiveState flushed, LiveSegment? segment)
+    /// <param name="joined">How many of its last segments the file replaces too. They are still the last.</param>
+    /// <param name="segment">The live rows of both; null if they had none.</param>
+    public LiveState AfterFlush(LiveState flushed, int joined, LiveSegment? segment)
     {
         var tail = Tail.RemoveRange(0, flushed.Tail.Count);
+        var died = DiedSince(flushed.Segments.TakeLast(joined), Segments.Length - joined)
+            .Concat(TailKills.Skip(flushed.TailKills.Count));
         return this with
         {
-            Segments = Segments.AddRange(
-                LiveSegment.Kill(segment is null ? [] : [segment], TailKills.Skip(flushed.TailKills.Count))),
+            Segments = Segments[..^joined].AddRange(LiveSegment.Kill(segment is null ? [] : [segment], died)),
             Logs = Logs[flushed.Logs.Length..],
             LogWeight = LogWeight - flushed.LogWeight,
             TailStart = flushed.NextRow,
@@ -124,13 +126,16 @@ internal sealed record LiveState(Guid Id, Schema Schema, BuildOptions Build)
     public LiveState AfterMerge(LiveSegment[] inputs, LiveSegment? merged)
     {
         int start = Segments.TakeWhile(segment => segment.Number != inputs[0].Number).Count();
-        var died = inputs.SelectMany((input, i) => Segments[start + i].Dead.Except(input.Dead).Select(input.RowOf));
-        var output = LiveSegment.Kill(merged is null ? [] : [merged], died);
+        var output = LiveSegment.Kill(merged is null ? [] : [merged], DiedSince(inputs, start));
         return this with { Segments = Segments.RemoveRange(start, inputs.Length).InsertRange(start, output) };
     }
 
     public LiveState WithOpenLogAt(long bytes) =>
         this with { Logs = Logs.SetItem(Logs.Length - 1, Logs[^1] with { Bytes = bytes }) };
+
+    /// <summary>The rows that have died in the segments from some place on, since those were as given.</summary>
+    private IEnumerable<long> DiedSince(IEnumerable<LiveSegment> earlier, int start) =>
+        earlier.SelectMany((input, i) => Segments[start + i].Dead.Except(input.Dead).Select(input.RowOf));
 
     private bool IsLive(LiveRow row) => LiveTail.GetValueOrDefault(row.Id)?.Row == row.Row;
 }

@@ -1,5 +1,6 @@
 using Jag.Build;
 using Jag.Live.Files;
+using Jag.Live.Merging;
 using Jag.Snapshots;
 
 namespace Jag.Live;
@@ -101,7 +102,9 @@ internal sealed class LiveStore : IDisposable
     }
 
     /// <summary>Turns the log into a segment file. Batches go to a new log meanwhile. One runs at a time.</summary>
-    public void Flush(CancellationToken cancellation)
+    /// <param name="newest">The newest segments, which no merge has. The file takes their rows too.</param>
+    /// <param name="cancellation">Abandons the flush.</param>
+    public void Flush(LiveSegment[] newest, CancellationToken cancellation)
     {
         LiveState flushed;
         lock (_gate)
@@ -120,10 +123,10 @@ internal sealed class LiveStore : IDisposable
             return;
         }
 
-        var segment = BuildTail(flushed, cancellation);
-
-        // A large batch may have flushed the same rows first.
-        Finish(segment, state => state.Logs[0] == flushed.Logs[0] ? state.AfterFlush(flushed, segment) : null);
+        // A large batch may have added newer segments by now, and may yet flush the same rows first.
+        int joined = newest is [.., var last] && last.Number == flushed.Segments[^1].Number ? newest.Length : 0;
+        var segment = BuildTail(flushed, joined, cancellation);
+        Finish(segment, state => state.Logs[0] == flushed.Logs[0] ? state.AfterFlush(flushed, joined, segment) : null);
     }
 
     /// <summary>Replaces neighbouring segments, which no other merge has, by one that holds their live rows.</summary>
@@ -136,12 +139,20 @@ internal sealed class LiveStore : IDisposable
         void AddRows(RowCopier copier) => Array.ForEach(inputs, input => copier.Add(input, cancellation));
     }
 
-    /// <summary>Builds the live rows of a state's tail as a segment file; null if there are none.</summary>
-    public LiveSegment? BuildTail(LiveState state, CancellationToken cancellation)
+    /// <summary>Builds a file of the live rows of a state's tail and its last few segments; null if none.</summary>
+    public LiveSegment? BuildTail(LiveState state, int joined, CancellationToken cancellation)
     {
-        LiveRow[] rows = [.. state.LiveRows(state.TailStart, state.NextRow)];
-        var how = new BuildOptions { Metric = state.Build.Metric, Grade = BuildGrade.Codes, Threads = 1 };
-        return Build(state, rows.Length, how, progress: null, copier => copier.Add(rows), cancellation);
+        LiveSegment[] inputs = [.. state.Segments.TakeLast(joined)];
+        LiveRow[] tail = [.. state.LiveRows(state.TailStart, state.NextRow)];
+        long rows = tail.Length + inputs.Sum(input => (long)input.LiveRows);
+        var how = state.Build with { Grade = MergePolicy.GradeFor(rows, isBase: false), Threads = 1 };
+        return Build(state, rows, how, progress: null, AddRows, cancellation);
+
+        void AddRows(RowCopier copier)
+        {
+            Array.ForEach(inputs, input => copier.Add(input, cancellation));
+            copier.Add(tail);
+        }
     }
 
     /// <summary>A snapshot of a state that follows the current one, and is not yet durable.</summary>

@@ -14,8 +14,11 @@ public sealed record WriterOptions
     /// <summary>How many threads a large merge uses.</summary>
     public int Threads { get; init; } = 1;
 
-    /// <summary>The log becomes a segment at this <see cref="LogRecord.Weight"/>. It bounds the time to open.</summary>
-    internal long FlushWeight { get; init; } = 8_192 * LogRecord.LeastRowWeight;
+    /// <summary>The log becomes a segment at this <see cref="LogRecord.Weight"/>.</summary>
+    internal long FlushWeight { get; init; } = 6_144 * LogRecord.LeastRowWeight;
+
+    /// <summary>Writes wait at this weight, since a search scores the whole log, and opening replays it.</summary>
+    internal long MaxLogWeight => FlushWeight * 4 / 3;
 
     /// <summary>Off, flushes and merges run only within the calls that wait for them: for commands and tests.</summary>
     internal bool InBackground { get; init; } = true;

@@ -193,7 +193,7 @@ public sealed class IndexWriterTests : LiveTest
     public async Task A_writer_that_is_far_ahead_waits_while_its_rows_stay_visible()
     {
         using var disk = new GatedDisk { GatesBuilds = true };
-        using var writer = IndexWriter.Create(IndexPath, new Schema(2), Metric.L2, FlushingAt(2) with { Disk = disk });
+        using var writer = IndexWriter.Create(IndexPath, new Schema(2), Metric.L2, FlushingAt(3) with { Disk = disk });
         disk.Close();
         Array.ForEach(["a", "b", "c", "d"], id => writer.Upsert(id, [0, 0]));
         await disk.Reached;

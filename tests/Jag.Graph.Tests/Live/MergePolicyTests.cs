@@ -12,7 +12,8 @@ public sealed class MergePolicyTests
         Assert.Null(Next(atRest: true, Base, Scanned(50_000), new(300)));
         Assert.Equal(new MergePlan(1, 2, BuildGrade.Cells), Next(atRest: true, Base, Scanned(50_000), new(9_000)));
         Assert.Equal(new MergePlan(0, 2, BuildGrade.Graph), Next(atRest: true, Base, new(500_000)));
-        Assert.Null(Next(atRest: false, Base, new(500_000)));
+        Assert.Null(Next(atRest: false, Base, new(200_000)));
+        Assert.Equal(new MergePlan(0, 2, BuildGrade.Cells), Next(atRest: false, Base, new(500_000)));
     }
 
     [Fact]
@@ -25,12 +26,22 @@ public sealed class MergePolicyTests
     }
 
     [Fact]
-    public void A_flushed_log_gets_cells_only_at_rest_and_a_small_index_no_graph()
+    public void At_rest_only_a_small_segment_has_no_cells_and_a_small_index_no_graph()
     {
-        Assert.Null(Next(atRest: false, Base, new(8_192)));
         Assert.Equal(new MergePlan(1, 1, BuildGrade.Cells), Next(atRest: true, Base, new(8_192)));
         Assert.Equal(new MergePlan(1, 2, BuildGrade.Codes), Next(atRest: true, Base, new(3_000), new(1)));
         Assert.Null(Next(atRest: true, Scanned(39_000)));
+    }
+
+    [Fact]
+    public void A_flush_takes_in_the_newest_segments_that_are_free_and_not_too_large()
+    {
+        SegmentFacts[] segments = [Base, Scanned(40_000), Scanned(8_000)];
+
+        Assert.Equal(2, MergePolicy.JoinedByFlush(segments, logRows: 7_000, maxRows: long.MaxValue));
+        Assert.Equal(1, MergePolicy.JoinedByFlush(segments, logRows: 7_000, maxRows: 50_000));
+        Assert.Equal(0, MergePolicy.JoinedByFlush(segments, logRows: 500, maxRows: long.MaxValue));
+        Assert.Equal(0, MergePolicy.JoinedByFlush([new(10), new(10, IsTaken: true)], logRows: 500, maxRows: 5_000));
     }
 
     [Fact]
@@ -39,7 +50,9 @@ public sealed class MergePolicyTests
         SegmentFacts many = Scanned(32_000), log = new(8_000);
 
         Assert.Equal(new MergePlan(1, 4, BuildGrade.Cells), Next(atRest: true, Base, many, many, log, log));
-        Assert.Equal(new MergePlan(0, 4, BuildGrade.Graph), Next(atRest: true, Base, Scanned(200_000), many, log));
+        Assert.Equal(
+            new MergePlan(0, 4, BuildGrade.Graph),
+            Next(atRest: true, Base, Scanned(200_000), many, new(5_000)));
     }
 
     [Fact]
@@ -52,7 +65,7 @@ public sealed class MergePolicyTests
     }
 
     [Fact]
-    public void A_load_of_a_billion_rows_builds_each_a_few_times_and_never_stalls()
+    public void A_load_of_a_billion_rows_keeps_few_segments_and_builds_each_row_a_bounded_number_of_times()
     {
         const int Flushes = 12_500, FlushRows = 80_000;
         List<SegmentFacts> segments = [];
@@ -68,10 +81,11 @@ public sealed class MergePolicyTests
                 built += merged.Live;
             }
 
-            Assert.InRange(segments.Count, 1, MergePolicy.MaxSegments - 1);
+            Assert.InRange(segments.Count, 1, 7);
         }
 
-        Assert.InRange((double)built / Flushes / FlushRows, 1, 8);
+        // Such a build costs about a seventh of one with a graph.
+        Assert.InRange((double)built / Flushes / FlushRows, 1, 20);
     }
 
     private static SegmentFacts Scanned(long rows) => new(rows, Grade: BuildGrade.Cells);

@@ -39,6 +39,23 @@ public sealed class RandomWriteTests : LiveTest
     }
 
     [Fact]
+    public void A_load_never_leaves_a_search_many_segments_or_a_long_log()
+    {
+        const int FlushRows = 60, BatchRows = 10;
+        var options = FlushingAt(FlushRows) with { InBackground = false };
+        using var writer = IndexWriter.Create(IndexPath, new Schema(2), Metric.L2, options);
+        foreach (int[] rows in Enumerable.Range(0, 10 * FlushRows).Chunk(BatchRows))
+        {
+            writer.Write(rows.Aggregate(new WriteBatch(), (batch, row) => batch.Upsert($"{row}", [row, 0])));
+
+            Assert.InRange(writer.Index.Info.Live!.Segments, 0, 2);
+            Assert.InRange(writer.Index.Info.Live.LogRows, 0, 1.5 * FlushRows);
+        }
+
+        Assert.Equal(10 * FlushRows, writer.Index.Count);
+    }
+
+    [Fact]
     public async Task Readers_see_whole_batches_while_many_threads_write()
     {
         const int Writers = 4, Rounds = 40;

@@ -8,12 +8,6 @@ namespace Jag.Build.Cells;
 /// <summary>Lloyd's algorithm on the sketches of a sample of the rows.</summary>
 internal sealed class KMeans
 {
-    private const int RowsPerCell = 96;
-    private const int Rounds = 10;
-
-    /// <summary>The last rounds split no cell, so that the centres settle.</summary>
-    private const int SettlingRounds = 3;
-
     /// <summary>
     /// Rows climb from their last cell, but in one of so many rounds those gone astray are brought back.
     /// </summary>
@@ -52,7 +46,8 @@ internal sealed class KMeans
     {
         int length = space.Length, cells = centres.Length / length;
         var random = new SplitMix((uint)run.Options.Seed + 1UL);
-        int[] rows = random.Sample(vectors.Count, cells * RowsPerCell);
+        Effort effort = run.Options.Grade == BuildGrade.Graph ? Effort.Full : Effort.Light;
+        int[] rows = random.Sample(vectors.Count, cells * effort.RowsPerCell);
 
         // The rows are read in order and stored shuffled, so that any stretch of the sample is a random one.
         int[] places = [.. Enumerable.Range(0, rows.Length)];
@@ -65,17 +60,17 @@ internal sealed class KMeans
         });
 
         sample.Slice(0, centres.Length).CopyTo(centres);
-        new KMeans(centres, length, sample, rows.Length).Run(run);
+        new KMeans(centres, length, sample, rows.Length).Run(effort, run);
     }
 
-    private void Run(BuildRun run)
+    private void Run(Effort effort, BuildRun run)
     {
         Buffer<int>[] workers = run.Workers(() => new Buffer<int>());
         float[] sums = new float[_centres.Length];
         int trialRows = Math.Min(CellFinder.TrialRows, _assigned.Length);
-        for (int round = 0; round < Rounds; round++)
+        for (int round = 0; round < effort.Rounds; round++)
         {
-            run.Report(Stage, round, Rounds);
+            run.Report(Stage, round, effort.Rounds);
             var finder = new CellFinder(_centres, _length, run);
             bool climbs =
                 round % RoundsPerCheck != 0 || finder.ClimbsWell(Sketches(_assigned.Length - trialRows, trialRows));
@@ -87,13 +82,13 @@ internal sealed class KMeans
                 finder.Find(Sketches(first, rows), _assigned.AsSpan(first, rows), climbs, scratch);
             });
             MoveCentres(sums);
-            if (round < Rounds - SettlingRounds)
+            if (round < effort.SplittingRounds)
             {
                 SplitCells();
             }
         }
 
-        run.Report(Stage, Rounds, Rounds);
+        run.Report(Stage, effort.Rounds, effort.Rounds);
     }
 
     private Span<short> Sketches(int first, int count) => _sample.Slice((long)first * _length, count * _length);
@@ -168,5 +163,14 @@ internal sealed class KMeans
         }
 
         Sketch.Round(_point, shifted);
+    }
+
+    /// <summary>Only the first rounds split cells, so that the centres then settle.</summary>
+    private sealed record Effort(int RowsPerCell, int Rounds, int SplittingRounds)
+    {
+        public static Effort Full { get; } = new(96, 10, 7);
+
+        /// <summary>For a segment that a merge will soon replace.</summary>
+        public static Effort Light { get; } = new(24, 3, 2);
     }
 }

@@ -58,31 +58,36 @@ internal static class Probes
     /// <summary>One in this many cells is barred: enough to cover a cluster, where there are fifty or more.</summary>
     private const int CellsPerBarred = 40;
 
+    /// <summary>A segment without a graph has this many times fewer probes: a merge will soon replace it.</summary>
+    private const int LightThinning = 4;
+
     public static Probe[] Draw(Segment index, Rehearsal[] workers, BuildRun run)
     {
         var random = new SplitMix((uint)run.Options.Seed + 2UL);
-        int[] nodes = random.Sample(index.Count, Math.Clamp(index.Count / NodesPerRow, Rows, MostRows));
+        int thinning = index.Header.HasGraph ? 1 : LightThinning;
+        int usual = Rows / thinning, others = OfEachOtherKind / thinning;
+        int[] nodes = random.Sample(index.Count, Math.Clamp(index.Count / NodesPerRow, usual, MostRows));
         random.Shuffle(nodes);
         Probe[] rows =
         [
-            .. nodes.Select((node, i) => new Probe(ProbeKind.Row, VectorOf(node), LargestK(i, Rows))
+            .. nodes.Select((node, i) => new Probe(ProbeKind.Row, VectorOf(node), LargestK(i, usual))
             {
                 BarredNodes = [node],
-                IsSpare = i >= Rows,
+                IsSpare = i >= usual,
             }),
         ];
 
         Probe[] blends =
         [
-            .. Blends(ProbeKind.Blend, 2, 4, Rows / 2),
-            .. Blends(ProbeKind.WideBlend, 5, MostBlended, OfEachOtherKind / 2),
+            .. Blends(ProbeKind.Blend, 2, 4, usual / 2),
+            .. Blends(ProbeKind.WideBlend, 5, MostBlended, others / 2),
         ];
 
-        var barred = new Probe[2 * OfEachOtherKind];
-        run.ForEach(workers, OfEachOtherKind, (worker, i) =>
+        var barred = new Probe[2 * others];
+        run.ForEach(workers, others, (worker, i) =>
         {
             float[] query = rows[^(i + 1)].Query;
-            int k = LargestK(i, OfEachOtherKind);
+            int k = LargestK(i, others);
             Neighbour[] nearest = worker.Nearest(query, NearestBarred, index.Bind(null, run.Cancellation));
             barred[2 * i] = new Probe(ProbeKind.BeyondNearest, query, k)
             {

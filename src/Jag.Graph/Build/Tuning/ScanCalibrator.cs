@@ -15,6 +15,9 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
 
     private const float MinMargin = 0.25f;
 
+    /// <summary>A segment without a graph has few probes. It leaves more to chance by losing only this share.</summary>
+    private const double LightLoss = 0.7;
+
     /// <summary>The questions of the widest levels, by selectivity and k, which serve to calibrate walks too.</summary>
     public Dictionary<(double Selectivity, int K), Question[]> WideQuestions { get; } = [];
 
@@ -75,7 +78,7 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
                 continue;
             }
 
-            double loss = 1 - Calibration.Recalls[r];
+            double loss = (1 - Calibration.Recalls[r]) * (index.Header.HasGraph ? 1 : LightLoss);
             int step = kinds.Max(kind => Covering(kind.Steps, allowance.ForScan(kind.Kind) * loss));
             calibration[level, kClass, r] = new Budget(
                 Rehearsal.ReachAt(step),

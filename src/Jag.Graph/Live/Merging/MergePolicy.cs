@@ -15,22 +15,19 @@ internal readonly record struct MergePlan(int Start, int Count, BuildGrade Grade
 
 /// <summary>
 /// Chooses the next merge. It is a pure function. A segment is merged with all that are newer once they have grown
-/// large beside it, or once much of it is dead. Under a heavy load that takes long, so that each row is built few
-/// times. At rest it comes soon, so that a search meets few segments, and nearly all rows are in the first.
+/// large beside it, or once much of it is dead. A search pays for each segment, so even under a heavy load that
+/// comes soon, with a light build. At rest it comes sooner still, so that nearly all rows are in the first segment.
 /// </summary>
 internal static class MergePolicy
 {
     /// <summary>At this many segments the writer waits. The policy always has a merge for so many.</summary>
-    public const int MaxSegments = 40;
-
-    /// <summary>From this many on, the newer segments need only match an older one.</summary>
-    private const int ManySegments = 24;
+    public const int MaxSegments = 16;
 
     /// <summary>
     /// How large the newer segments must be, together, as a multiple of the older one. A search's time grows about as
     /// the root of a segment's rows, so even a sixteenth of them adds a quarter to it.
     /// </summary>
-    private const double GrowthUnderLoad = 3, GrowthBeforeRebuild = 0.5, GrowthAtRest = 1.0 / 16;
+    private const double GrowthUnderLoad = 1.0 / 4, GrowthAtRest = 1.0 / 16;
 
     /// <summary>
     /// The share of a segment's rows that may be dead. With many more, a search without a filter could no longer take
@@ -52,18 +49,44 @@ internal static class MergePolicy
     /// <param name="maxRows">The most live rows that the merge may have.</param>
     public static MergePlan? Next(IReadOnlyList<SegmentFacts> segments, bool atRest, long maxRows)
     {
-        double growth = atRest ? GrowthAtRest : segments.Count < ManySegments ? GrowthUnderLoad : 1;
-        var plan = First(segments, from: 0, growth, atRest, maxRows);
+        var plan = First(segments, from: 0, atRest, maxRows);
 
         // A graph takes long, and meanwhile searches meet all of its inputs. So many of them are first made few.
         return plan is { Grade: BuildGrade.Graph, Count: > MostRebuilt }
-            ? First(segments, from: 1, GrowthBeforeRebuild, atRest: false, maxRows) ?? plan
+            ? First(segments, from: 1, atRest: false, maxRows) ?? plan
             : plan;
     }
 
-    private static MergePlan? First(
-        IReadOnlyList<SegmentFacts> segments, int from, double growth, bool atRest, long maxRows)
+    /// <summary>How many of the newest segments a flush takes in, as its rows would have them merged anyway.</summary>
+    public static int JoinedByFlush(IReadOnlyList<SegmentFacts> segments, long logRows, long maxRows)
     {
+        long rows = logRows;
+        int count = 0;
+        foreach (var segment in segments.Reverse())
+        {
+            if (segment.IsTaken || rows < GrowthUnderLoad * segment.Live || rows + segment.Live > maxRows)
+            {
+                break;
+            }
+
+            rows += segment.Live;
+            count++;
+        }
+
+        return count;
+    }
+
+    /// <summary>A graph is for a first segment that will last, and is large enough for walks.</summary>
+    public static BuildGrade GradeFor(long rows, bool isBase) => rows switch
+    {
+        <= SmallRows => BuildGrade.Codes,
+        >= Calibrator.MinRowsForWalks when isBase => BuildGrade.Graph,
+        _ => BuildGrade.Cells,
+    };
+
+    private static MergePlan? First(IReadOnlyList<SegmentFacts> segments, int from, bool atRest, long maxRows)
+    {
+        double growth = atRest ? GrowthAtRest : GrowthUnderLoad;
         double deadShare = atRest ? DeadAtRest : DeadUnderLoad;
         for (int start = from; start < segments.Count; start++)
         {
@@ -87,12 +110,4 @@ internal static class MergePolicy
 
         return null;
     }
-
-    /// <summary>A graph is for a first segment that will last, and is large enough for walks.</summary>
-    private static BuildGrade GradeFor(long rows, bool isBase) => rows switch
-    {
-        <= SmallRows => BuildGrade.Codes,
-        >= Calibrator.MinRowsForWalks when isBase => BuildGrade.Graph,
-        _ => BuildGrade.Cells,
-    };
 }

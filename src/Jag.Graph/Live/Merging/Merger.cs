@@ -10,8 +10,8 @@ namespace Jag.Live.Merging;
 /// </summary>
 internal sealed class Merger : IDisposable
 {
-    /// <summary>The quick lane takes merges of up to this many full logs.</summary>
-    private const int QuickMergeLogs = 8;
+    /// <summary>The quick lane builds segments of up to this many full logs.</summary>
+    private const int QuickMergeLogs = 10;
 
     /// <summary>After this long without a write, a log that is worth it is flushed. Timers tick at this rate.</summary>
     private const long QuietMilliseconds = 1_000;
@@ -59,9 +59,13 @@ internal sealed class Merger : IDisposable
     }
 
     public bool IsBehind =>
-        _store.State.LogWeight >= 2 * _options.FlushWeight || _store.State.Segments.Length >= MergePolicy.MaxSegments;
+        _store.State.LogWeight >= _options.MaxLogWeight || _store.State.Segments.Length >= MergePolicy.MaxSegments;
 
     private static long Now => Environment.TickCount64;
+
+    private long MaxQuickRows => QuickMergeLogs * _options.FlushWeight / LogRecord.LeastRowWeight;
+
+    private bool IsFlushing => _quick.Job is { IsFlush: true };
 
     private bool IsSettled =>
         (_quick.Job ?? _slow.Job) is null && _store.State.LogWeight == 0 && NextMerge(_slow, atRest: true) is null;
@@ -212,18 +216,18 @@ internal sealed class Merger : IDisposable
 
         long weight = _store.State.LogWeight;
         _lastFullLog = weight >= _options.FlushWeight ? Now : _lastFullLog;
-        _logStarted = weight == 0 || _quick.Job is { Inputs: [] } ? null : _logStarted ?? Now;
+        _logStarted = weight == 0 || IsFlushing ? null : _logStarted ?? Now;
         bool atRest = _settling > 0 || (_options.InBackground && Now - _lastFullLog >= RestMilliseconds);
         bool isFlushDue = weight >= _options.FlushWeight || (weight > 0 && _settling + _compacting > 0)
             || Now - _logStarted >= OldLogMilliseconds
             || (weight > _options.FlushWeight / WorthwhileShare && Now - _lastWrite >= QuietMilliseconds);
         if (isFlushDue && IsFree(_quick))
         {
-            _ = Start(_quick, _quick.Job = new Job([], _store.Flush), isAwaited: true);
+            _ = Start(_quick, _quick.Job = FlushJob(), isAwaited: true);
         }
 
         // At rest a merge waits for the rows of a flush, or it would have to be done again at once.
-        bool mayMerge = _compacting == 0 && !(atRest && _quick.Job is { Inputs: [] });
+        bool mayMerge = _compacting == 0 && !(atRest && IsFlushing);
         foreach (var lane in (Lane[])[_slow, _quick])
         {
             if (mayMerge && IsFree(lane) && NextMerge(lane, atRest) is { } merge)
@@ -242,17 +246,28 @@ internal sealed class Merger : IDisposable
     private bool IsFree(Lane lane) =>
         lane.Job is null && Now >= lane.RetryAt && (_options.InBackground || (_quick.Job ?? _slow.Job) is null);
 
-    private Job? NextMerge(Lane lane, bool atRest)
+    private SegmentFacts[] FactsForJobs(LiveState state)
     {
-        var segments = _store.State.Segments;
         LiveSegment[] inputs = [.. _quick.Job?.Inputs ?? [], .. _slow.Job?.Inputs ?? []];
         long[] taken = Array.ConvertAll(inputs, input => input.Number);
-        var plan = MergePolicy.Next(
-            [.. segments.Select(segment => FactsOf(segment) with { IsTaken = taken.Contains(segment.Number) })],
-            atRest,
-            lane == _slow ? Limits.MaxRows : QuickMergeLogs * _options.FlushWeight / LogRecord.LeastRowWeight);
+        return [.. state.Segments.Select(each => FactsOf(each) with { IsTaken = taken.Contains(each.Number) })];
+    }
+
+    /// <summary>While a compaction waits for every segment, a flush takes none.</summary>
+    private Job FlushJob()
+    {
+        var state = _store.State;
+        int joined = MergePolicy.JoinedByFlush(FactsForJobs(state), state.Tail.Count, MaxQuickRows);
+        LiveSegment[] inputs = _compacting > 0 ? [] : [.. state.Segments.TakeLast(joined)];
+        return new Job(inputs, stop => _store.Flush(inputs, stop), IsFlush: true);
+    }
+
+    private Job? NextMerge(Lane lane, bool atRest)
+    {
+        var state = _store.State;
+        var plan = MergePolicy.Next(FactsForJobs(state), atRest, lane == _slow ? Limits.MaxRows : MaxQuickRows);
         return plan is var (start, count, grade)
-            ? MergeJob([.. segments.Slice(start, count)], lane, grade, lane == _slow ? _options.Progress : null)
+            ? MergeJob([.. state.Segments.Slice(start, count)], lane, grade, lane == _slow ? _options.Progress : null)
             : null;
     }
 
@@ -323,8 +338,8 @@ internal sealed class Merger : IDisposable
         _changed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 
-    /// <summary>A merge of some segments, or with none, a flush.</summary>
-    private sealed record Job(LiveSegment[] Inputs, Action<CancellationToken> Run);
+    /// <summary>A merge or a flush, and the segments that it replaces.</summary>
+    private sealed record Job(LiveSegment[] Inputs, Action<CancellationToken> Run, bool IsFlush = false);
 
     private sealed class Lane
     {
