@@ -24,6 +24,7 @@ internal sealed class DataSet : IDisposable
     private readonly FieldValue[] _values;
     private long _rowsRead;
     private bool _hasWarnedOfPairs;
+    private bool _hasWarnedOfNamedIds;
     private bool _hasAnnouncedIndex;
 
     /// <summary>Opens the input. Without <paramref name="vectorPaths"/>, the tables hold the vectors too.</summary>
@@ -129,9 +130,10 @@ internal sealed class DataSet : IDisposable
         }
 
         Id = ChooseId(id, _hasOwnVectorIds ? _vectors.Id : null);
-        if (Id is null && _namedIds is not null && _attributes is null)
+        if (Id is null && _namedIds is not null && _attributes is null && !_hasWarnedOfNamedIds)
         {
-            throw new InputException($"{Place}: this row has no {Excerpt.Of(_namedIds)}, which --id names.");
+            _warn($"{Place}: this row has no {Excerpt.Of(_namedIds)}, which --id names, so its id is its number.");
+            _hasWarnedOfNamedIds = true;
         }
 
         _rowsRead++;

@@ -21,6 +21,7 @@ public sealed class AdviceTests : ImportTest
     [InlineData("a.csv", $"my tags,v\na | b,{V}", "--column", """ "my tags":["a","b"],""")]
     [InlineData("a.jsonl", """{"x":[4,4,2],"v":[0.5,1]}""", "--column", """ "x":[4,4,2],""")]
     [InlineData("a.jsonl", """{"u":[1.5,2],"v":[0.5,1]}""", "--vector-column", """ "vector":[1.5,2""")]
+    [InlineData("a.jsonl", """{"u":[7,2,3],"w":[{"v":[0.5,1]}]}""", "--vector-column", """ "vector":[0.5,1""")]
     [InlineData("a.csv", $"x,v\n03/04/2024,{V}", "--date-order", "2024-04-03")]
     [InlineData("a.csv", $"x,v\n03/04/2024,{V}", "--column", "03/04/2024")]
     [InlineData("a.csv", $"x;v\n1.234;{V}", "--decimal", """ "x":1.234,""")]

@@ -124,6 +124,19 @@ public sealed class DumpTests : ImportTest
     public void Labels_are_not_taken_for_the_vectors_because_the_first_vector_has_a_gap() =>
         AssertRefused(() => LoadInput("a.jsonl", """{"labels":[4,2],"v":[0.5,null]}"""), "line 1", "not a number");
 
+    [Theory]
+    [InlineData("a.jsonl", """{"v":[4,2,7],"faces":[{"at":[0.5,1]}]}""", new[] { 4f, 2, 7 })]
+    [InlineData("a.jsonl", """{"v":[4,2,7],"scores":[0.5,null]}""", new[] { 4f, 2, 7 })]
+    [InlineData("a.csv", "v,at\n[4 2 7],\"{0.5,1}\"\n", new[] { 4f, 2, 7 })]
+    [InlineData("a.jsonl", """{"labels":[4,2],"data":[{"v":[0.5,1,2]}]}""", new[] { 0.5f, 1, 2 })]
+    [InlineData("a.csv", "labels,v\n[4 2],\"array([0.5, 1])\"\n", new[] { 0.5f, 1 })]
+    public void A_column_of_whole_numbers_holds_the_vectors_if_other_kinds_of_list_are_shorter(
+        string name, string text, float[] vector)
+    {
+        Assert.Equal([vector], LoadInput(name, text).Vectors);
+        AssertWarned("--vector-column");
+    }
+
     [Fact]
     public void Ids_that_are_all_null_give_way_to_row_numbers()
     {
@@ -154,7 +167,8 @@ public sealed class DumpTests : ImportTest
         string[] vectors = [Folder.Write("v.jsonl", """{"meta":{"key":"k1"},"v":[0.5,1]}""")];
 
         Assert.Equal(["k1"], Load(vectors, [], Defaults with { IdColumn = "meta.key" }).Ids);
-        AssertRefused(() => Load(vectors, [], Defaults with { IdColumn = "key" }), "no 'key'");
+        Assert.All(Load(vectors, [], Defaults with { IdColumn = "key" }).Ids, Assert.Null);
+        Assert.Single(Warnings, warning => warning.Contains("no 'key'", StringComparison.Ordinal));
     }
 
     [Fact]

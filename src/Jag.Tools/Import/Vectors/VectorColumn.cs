@@ -13,7 +13,7 @@ internal sealed partial record VectorColumn(string Name)
 {
     private readonly string _dotted = Name.Replace("[0].", ".", StringComparison.Ordinal);
 
-    /// <summary>The first row's one list of numbers, or of several the one with fractions.</summary>
+    /// <summary>The first row's one list of numbers, or the likeliest of several.</summary>
     public static VectorColumn Find(InputFile file) => WrappedJson.Explain(file, onlyCertain: true) is { } refusal
         ? throw refusal
         : WrappedJson.Explaining(file, () => FindInFirstRow(file));
@@ -51,8 +51,7 @@ internal sealed partial record VectorColumn(string Name)
             }
         }
 
-        var best = lists.Select(list => list.Likelihood).DefaultIfEmpty().Max();
-        return lists.FindAll(list => list.Likelihood == best) switch
+        return Likeliest(lists, file) switch
         {
             [var only] => new VectorColumn(only.Name),
             [] => throw table.Error(
@@ -63,6 +62,25 @@ internal sealed partial record VectorColumn(string Name)
                 $"{Excerpt.OfAll(several.Select(list => list.Name))} all hold lists of numbers. Name the one with "
                 + $"the vectors, as in --vector-column {Shell.Quote(several[0].Name)}."),
         };
+    }
+
+    private static List<Candidate> Likeliest(List<Candidate> lists, InputFile file)
+    {
+        var best = lists.Select(list => list.Likelihood).DefaultIfEmpty().Max();
+        var likeliest = lists.FindAll(list => list.Likelihood == best);
+        if (best is not (HasFractions: true, IsPlainColumn: false)
+            || lists.FindAll(list => list.Likelihood.IsPlainColumn) is not [var whole])
+        {
+            return likeliest;
+        }
+
+        // Whole numbers may be labels or a vector of bytes, and these fractions a vector or a box. Length tells.
+        var fractions = likeliest.MaxBy(list => list.Length)!;
+        var (taken, other) = whole.Length > fractions.Length ? (whole, fractions) : (fractions, whole);
+        file.Options.Warn(
+            $"{file.Name}: the vectors are taken from {Excerpt.Of(taken.Name)}. If they are in "
+            + $"{Excerpt.Of(other.Name)}, give --vector-column {Shell.Quote(other.Name)}.");
+        return taken == whole ? [whole] : likeliest.FindAll(list => list.Length >= whole.Length);
     }
 
     private static void Search(JsonElement json, string name, List<Candidate> lists)
@@ -93,18 +111,22 @@ internal sealed partial record VectorColumn(string Name)
     {
         if (VectorText.LooksLikeVector(text))
         {
-            lists.Add(new Candidate(name, (text.Contains((byte)'.'), !isNested && text[0] == '[')));
+            lists.Add(new Candidate(name, (text.Contains((byte)'.'), !isNested && text[0] == '['), LengthOf(text)));
         }
         else if (text is [(byte)'[', .., (byte)']'] && text.Contains((byte)'.')
             && VectorText.LooksLikeVector(Encoding.UTF8.GetBytes(Gap().Replace(Encoding.UTF8.GetString(text), "0"))))
         {
             // A vector with a gap is refused when it is read. Passing it over would make labels the vectors.
-            lists.Add(new Candidate(name, (HasFractions: true, IsPlainColumn: false)));
+            lists.Add(new Candidate(name, (HasFractions: true, IsPlainColumn: false), LengthOf(text)));
         }
     }
+
+    private static int LengthOf(ReadOnlySpan<byte> list) => Encoding.UTF8
+        .GetString(VectorText.WithoutConstructor(list)[1..^1])
+        .Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Length;
 
     [GeneratedRegex("null|none|nan|inf", RegexOptions.IgnoreCase)]
     private static partial Regex Gap();
 
-    private sealed record Candidate(string Name, (bool HasFractions, bool IsPlainColumn) Likelihood);
+    private sealed record Candidate(string Name, (bool HasFractions, bool IsPlainColumn) Likelihood, int Length);
 }
