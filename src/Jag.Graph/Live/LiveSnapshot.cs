@@ -7,15 +7,17 @@ namespace Jag.Live;
 
 /// <summary>
 /// A snapshot of a live index. The tail becomes small segments in memory, so that whatever can read a segment can read
-/// every row. The next snapshot shares them, and builds one only for the rows that are new.
+/// every row. The next snapshot shares the larger ones, and builds one for the rest and the rows that are new.
 /// </summary>
 internal sealed class LiveSnapshot : Snapshot
 {
     /// <summary>New rows are joined with the segment before them, unless that is this many times larger.</summary>
     private const int TailRatio = 4;
 
-    /// <summary>Joining stops at this many rows, which take about as long to build as a large batch does.</summary>
-    private const int MaxJoinedRows = 512;
+    /// <summary>
+    /// Joining stops at this many rows, since a write waits for it. A full log is then about three segments.
+    /// </summary>
+    private const int MaxJoinedRows = 3_072;
 
     private readonly LiveSegment[] _tail;
     private readonly AbsentFields? _absent;

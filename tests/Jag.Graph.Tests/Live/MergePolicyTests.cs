@@ -40,7 +40,7 @@ public sealed class MergePolicyTests
 
         Assert.Equal(2, MergePolicy.JoinedByFlush(segments, logRows: 7_000, maxRows: long.MaxValue));
         Assert.Equal(1, MergePolicy.JoinedByFlush(segments, logRows: 7_000, maxRows: 50_000));
-        Assert.Equal(0, MergePolicy.JoinedByFlush(segments, logRows: 500, maxRows: long.MaxValue));
+        Assert.Equal(0, MergePolicy.JoinedByFlush(segments, logRows: 400, maxRows: long.MaxValue));
         Assert.Equal(0, MergePolicy.JoinedByFlush([new(10), new(10, IsTaken: true)], logRows: 500, maxRows: 5_000));
     }
 

@@ -57,14 +57,14 @@ internal static class MergePolicy
             : plan;
     }
 
-    /// <summary>How many of the newest segments a flush takes in, as its rows would have them merged anyway.</summary>
+    /// <summary>How many of the newest segments a flush takes in, as they would be merged at rest anyway.</summary>
     public static int JoinedByFlush(IReadOnlyList<SegmentFacts> segments, long logRows, long maxRows)
     {
         long rows = logRows;
         int count = 0;
         foreach (var segment in segments.Reverse())
         {
-            if (segment.IsTaken || rows < GrowthUnderLoad * segment.Live || rows + segment.Live > maxRows)
+            if (segment.IsTaken || rows < GrowthAtRest * segment.Live || rows + segment.Live > maxRows)
             {
                 break;
             }
