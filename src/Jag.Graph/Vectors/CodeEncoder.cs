@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Jag.Vectors;
@@ -9,6 +10,7 @@ namespace Jag.Vectors;
 /// a grid vector v, and the step s = |r|² / (r·v) makes s(x·v) an unbiased estimate of x·r. The squared distance
 /// from a query q is then about |q - c|² + (|r|² + 2s(c·v)) - 2s(q·v), of which the middle term is stored.
 /// </summary>
+/// <remarks>Its loops are optimised from their first call, since a live index codes its log as it opens.</remarks>
 internal sealed class CodeEncoder(int length)
 {
     /// <summary>
@@ -46,8 +48,7 @@ internal sealed class CodeEncoder(int length)
     {
         float middleLevel = ((1 << bits) - 1) / 2f;
         float spacing = Math.Max(MathF.Sqrt(SquaredLength / length), 1e-10f) * NormalSpacing[bits - 1];
-        RoundToGrid(bits == 1 ? spacing : BestSpacing(spacing, middleLevel), middleLevel);
-        float alignment = TensorPrimitives.Dot(_residual, _grid);
+        (float alignment, _) = RoundToGrid(bits == 1 ? spacing : BestSpacing(spacing, middleLevel), middleLevel);
         float step = alignment > 0 ? CodeTail.RoundStep(SquaredLength / alignment) : 0;
         float offset = SquaredLength + (2 * step * TensorPrimitives.Dot(_centre, _grid));
 
@@ -62,8 +63,8 @@ internal sealed class CodeEncoder(int length)
         float best = usual, bestAlignment = 0;
         foreach (float trial in SpacingTrials)
         {
-            RoundToGrid(usual * trial, middleLevel);
-            float alignment = TensorPrimitives.Dot(_residual, _grid) / TensorPrimitives.Norm(_grid);
+            (float product, float gridLength) = RoundToGrid(usual * trial, middleLevel);
+            float alignment = product / gridLength;
             if (alignment > bestAlignment)
             {
                 (best, bestAlignment) = (usual * trial, alignment);
@@ -74,6 +75,7 @@ internal sealed class CodeEncoder(int length)
     }
 
     /// <summary>Turns the grid vector into levels, of which only some low bits are kept.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepLevels(float middleLevel, int mask)
     {
         Span<Vector<sbyte>> levels = MemoryMarshal.Cast<byte, Vector<sbyte>>(_levels.AsSpan());
@@ -84,19 +86,28 @@ internal sealed class CodeEncoder(int length)
                 Vector.Narrow(Levels((4 * i) + 2), Levels((4 * i) + 3)));
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         Vector<int> Levels(int at) => new Vector<int>(mask) & Vector.ConvertToInt32Native(
             new Vector<float>(_grid, at * Vector<float>.Count) + new Vector<float>(middleLevel));
     }
 
-    private void RoundToGrid(float spacing, float middleLevel)
+    /// <summary>Returns the grid vector's product with the residual, and its length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (float Product, float Length) RoundToGrid(float spacing, float middleLevel)
     {
         var limit = new Vector<float>(middleLevel);
         var half = new Vector<float>(0.5f);
         Span<Vector<float>> residual = MemoryMarshal.Cast<float, Vector<float>>(_residual.AsSpan());
         Span<Vector<float>> grid = MemoryMarshal.Cast<float, Vector<float>>(_grid.AsSpan());
+        Vector<float> products = default, squares = default;
         for (int i = 0; i < grid.Length; i++)
         {
-            grid[i] = Vector.ClampNative(Vector.Floor(residual[i] * (1 / spacing)) + half, -limit, limit);
+            var rounded = Vector.ClampNative(Vector.Floor(residual[i] * (1 / spacing)) + half, -limit, limit);
+            grid[i] = rounded;
+            products += rounded * residual[i];
+            squares += rounded * rounded;
         }
+
+        return (Vector.Sum(products), MathF.Sqrt(Vector.Sum(squares)));
     }
 }
