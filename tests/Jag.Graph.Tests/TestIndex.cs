@@ -64,6 +64,10 @@ internal sealed class TestIndex : IDisposable
             (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(Math.Tau * random.NextDouble()));
     }
 
+    /// <summary>Random vectors with an embedding's spectrum: a few directions hold most of the variance.</summary>
+    public static float[][] Decaying(int count, int dimensions, int seed) =>
+        [.. Normal(count, dimensions, seed).Select(row => row.Select((x, i) => x / MathF.Sqrt(i + 1)).ToArray())];
+
     public static double Distance(Metric metric, float[] a, float[] b)
     {
         double squared = 0, dot = 0, aa = 0, bb = 0;

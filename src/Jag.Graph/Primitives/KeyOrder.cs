@@ -17,9 +17,13 @@ internal sealed class KeyOrder
     /// <summary>Adding this to a key's bits makes it larger by about a tenth.</summary>
     private const int FirstStep = 1 << 20;
 
+    /// <summary>With this many groups for each key that is wanted, few of those keys share a group.</summary>
+    private const int GroupsPerKey = 6;
+
     private const int GreatestFinite = 0x7F7FFFFF;
 
     private readonly Buffer<float> _keys = new();
+    private readonly Buffer<int> _minima = new();
     private readonly Buffer<int> _positions = new();
     private readonly Buffer<int> _buckets = new();
     private readonly Buffer<Keyed> _sorted = new();
@@ -54,26 +58,18 @@ internal sealed class KeyOrder
     /// <param name="limit">These keys are within it, and all others beyond.</param>
     public ReadOnlySpan<int> Smallest(int count, out float limit)
     {
-        int bits = LimitFor(count), found = 0;
-        limit = BitConverter.Int32BitsToSingle(bits);
-        Span<int> positions = _positions.Take(_padded);
-        var keys = MemoryMarshal.Cast<int, Vector256<int>>(Bits);
-        var beyond = Vector256.Create(bits + 1);
-        for (int first = 0; first < keys.Length; first += 8)
+        ReadOnlySpan<int> minima = MinimaOfGroups(count);
+        int bits = LimitFor(minima, count);
+        ReadOnlySpan<int> positions = PositionsWithin(bits);
+        if (positions.Length > count + (count / 2) && minima.Length < _padded)
         {
-            ulong within = 0;
-            for (int i = 0; i < 8; i++)
-            {
-                within |= (ulong)Vector256.LessThan(keys[first + i], beyond).ExtractMostSignificantBits() << (8 * i);
-            }
-
-            for (; within != 0; within &= within - 1)
-            {
-                positions[found++] = (8 * first) + BitOperations.TrailingZeroCount(within);
-            }
+            // The smallest keys crowd into few groups.
+            bits = LimitFor(Bits, count);
+            positions = PositionsWithin(bits);
         }
 
-        return positions[..found];
+        limit = BitConverter.Int32BitsToSingle(bits);
+        return positions;
     }
 
     /// <summary>Takes out those of some keys that are within a limit. They stay valid until the next call.</summary>
@@ -100,6 +96,46 @@ internal sealed class KeyOrder
         }
 
         return both[..count];
+    }
+
+    /// <summary>
+    /// Gallops up from the least key until enough are within the limit, and then halves the last step.
+    /// </summary>
+    private static int LimitFor(ReadOnlySpan<int> keys, int count)
+    {
+        int most = count + (count / 4);
+        if (CountWithin(keys, GreatestFinite) <= most)
+        {
+            return GreatestFinite;
+        }
+
+        int low = Math.Min(TensorPrimitives.Min(keys), GreatestFinite), high = low, within = 0;
+        for (long step = FirstStep; within < count; step *= 2)
+        {
+            low = high;
+            high = (int)Math.Min(low + step, GreatestFinite);
+            within = CountWithin(keys, high);
+        }
+
+        while (within > most && high - low > 1)
+        {
+            int middle = low + ((high - low) / 2), withinMiddle = CountWithin(keys, middle);
+            (low, high, within) = withinMiddle < count ? (middle, high, within) : (low, middle, withinMiddle);
+        }
+
+        return high;
+    }
+
+    private static int CountWithin(ReadOnlySpan<int> bits, int limit)
+    {
+        Vector<int> beyond = new(limit + 1), count = default;
+        var keys = MemoryMarshal.Cast<int, Vector<int>>(bits);
+        for (int i = 0; i + 1 < keys.Length; i += 2)
+        {
+            count -= Vector.LessThan(keys[i], beyond) + Vector.LessThan(keys[i + 1], beyond);
+        }
+
+        return Vector.Sum(count);
     }
 
     private static void SortNearlySorted(Span<Keyed> items)
@@ -142,44 +178,55 @@ internal sealed class KeyOrder
         }
     }
 
-    /// <summary>
-    /// Gallops up from the least key until enough are within the limit, and then halves the last step.
-    /// </summary>
-    private int LimitFor(int count)
+    private ReadOnlySpan<int> PositionsWithin(int limit)
     {
-        int low = Math.Min(TensorPrimitives.Min(Bits), GreatestFinite), high = low, within = 0;
-        int left = CountWithin(GreatestFinite);
-        if (left <= count + (count / 2))
+        Span<int> positions = _positions.Take(_padded);
+        var keys = MemoryMarshal.Cast<int, Vector256<int>>(Bits);
+        var beyond = Vector256.Create(limit + 1);
+        int found = 0;
+        for (int first = 0; first < keys.Length; first += 8)
         {
-            return GreatestFinite;
+            ulong within = 0;
+            for (int i = 0; i < 8; i++)
+            {
+                within |= (ulong)Vector256.LessThan(keys[first + i], beyond).ExtractMostSignificantBits() << (8 * i);
+            }
+
+            for (; within != 0; within &= within - 1)
+            {
+                positions[found++] = (8 * first) + BitOperations.TrailingZeroCount(within);
+            }
         }
 
-        for (long step = FirstStep; within < count; step *= 2)
-        {
-            low = high;
-            high = (int)Math.Min(low + step, GreatestFinite);
-            within = CountWithin(high);
-        }
-
-        while (within > count + (count / 2) && high - low > 1)
-        {
-            int middle = low + ((high - low) / 2), withinMiddle = CountWithin(middle);
-            (low, high, within) = withinMiddle < count ? (middle, high, within) : (low, middle, withinMiddle);
-        }
-
-        return high;
+        return positions[..found];
     }
 
-    private int CountWithin(int limit)
+    /// <summary>
+    /// The least of each of many groups of keys, or the keys themselves if they are few. A limit that holds so many of
+    /// these holds at least as many keys, and is found in far fewer steps.
+    /// </summary>
+    private ReadOnlySpan<int> MinimaOfGroups(int count)
     {
-        Vector<int> beyond = new(limit + 1), count = default;
-        var keys = MemoryMarshal.Cast<int, Vector<int>>(Bits);
-        for (int i = 0; i + 1 < keys.Length; i += 2)
+        ReadOnlySpan<int> bits = Bits;
+        long groups = (((long)GroupsPerKey * count) + Padding) & -Padding;
+        if (bits.Length < 3 * groups)
         {
-            count -= Vector.LessThan(keys[i], beyond) + Vector.LessThan(keys[i + 1], beyond);
+            return bits;
         }
 
-        return Vector.Sum(count);
+        Span<int> minima = _minima.Take((int)groups);
+        bits[..minima.Length].CopyTo(minima);
+        Span<Vector<int>> least = MemoryMarshal.Cast<int, Vector<int>>(minima);
+        for (int first = minima.Length; first < bits.Length; first += minima.Length)
+        {
+            var keys = MemoryMarshal.Cast<int, Vector<int>>(bits[first..Math.Min(bits.Length, first + minima.Length)]);
+            for (int i = 0; i < keys.Length; i++)
+            {
+                least[i] = Vector.Min(least[i], keys[i]);
+            }
+        }
+
+        return minima;
     }
 }
 

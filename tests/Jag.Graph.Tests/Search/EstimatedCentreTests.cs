@@ -40,8 +40,7 @@ public sealed class EstimatedCentreTests(EstimatedCentreTests.Data data) : IClas
         data.Test.Recalls(Queries, 10, $"a < {matches}", row => row < matches, EveryPlan[..3]),
         recall => Assert.InRange(recall, 0.95, 1));
 
-    private static float[][] Decaying(int count, int seed) =>
-        [.. Normal(count, Dimensions, seed).Select(row => row.Select((x, i) => x / MathF.Sqrt(i + 1)).ToArray())];
+    private static float[][] Decaying(int count, int seed) => TestIndex.Decaying(count, Dimensions, seed);
 
     public sealed class Data : IDisposable
     {

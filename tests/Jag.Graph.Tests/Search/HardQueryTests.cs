@@ -175,8 +175,7 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
             1));
     }
 
-    private static float[][] Decaying(int count, int seed) =>
-        [.. Normal(count, Dimensions, seed).Select(row => row.Select((x, i) => x / MathF.Sqrt(i + 1)).ToArray())];
+    private static float[][] Decaying(int count, int seed) => TestIndex.Decaying(count, Dimensions, seed);
 
     /// <summary>Unit vectors, each around the next centre in turn.</summary>
     private static float[][] Near(float[][] centres, int count, float noise, int seed) =>

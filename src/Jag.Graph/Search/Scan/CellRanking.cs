@@ -129,14 +129,6 @@ internal sealed class CellRanking
     /// <summary>One cell's part of the last <see cref="ExpectedWithin"/>.</summary>
     public float ExpectedIn(in RankedCell cell) => _outlook.Expected[cell.Position];
 
-    private static void Gather(ReadOnlySpan<float> byCell, ReadOnlySpan<int> cells, Span<float> values)
-    {
-        for (int i = 0; i < cells.Length; i++)
-        {
-            values[i] = byCell[cells[i]];
-        }
-    }
-
     private void Rank(float share)
     {
         _rankedCount = TakenCount = 0;
@@ -145,31 +137,41 @@ internal sealed class CellRanking
         Span<float> squared = _outlook.Squared, keys = _order.Reset(candidates.Length);
         bool estimates = _centres is not null && candidates.Length > FewCentres;
         _hasBoundsForKeys = estimates && !_estimatesSuffice && share < 0.5f;
-        if (_distances.AreEstimated)
+        if (_hasBoundsForKeys)
         {
-            Gather(_distances.Rough, candidates, squared);
-        }
-        else if (_hasBoundsForKeys)
-        {
-            TensorPrimitives.MultiplyAdd(Estimate(candidates, squared), -CentreMargin, squared, keys);
+            ReadOnlySpan<float> errors = Estimate(candidates, squared);
+            TensorPrimitives.MultiplyAdd(errors, -CentreMargin, squared, keys);
             KeyOrder.RaiseToZero(keys, keys);
         }
-        else if (estimates && _estimatesSuffice)
+        else if (estimates && _estimatesSuffice && !_distances.AreEstimated)
         {
-            _distances.Estimate(candidates, squared, TensorPrimitives.Average(Estimate(candidates, squared)));
-        }
-        else if (_candidates == _every)
-        {
-            _distances.MeasureAll();
-            _distances.Squared.CopyTo(squared);
+            float error = TensorPrimitives.Average(Estimate(candidates, squared));
+            _distances.Estimate(candidates, squared, error);
         }
         else
         {
-            _distances.Measure(candidates);
-            Gather(_distances.Squared, candidates, squared);
+            LookUp(candidates, squared);
         }
 
         TensorPrimitives.MultiplyAdd(_outlook.Spreads, ScanRule.SpreadShare, _hasBoundsForKeys ? keys : squared, keys);
+    }
+
+    /// <summary>The distances on which this search's codes build, measured now if they are not known.</summary>
+    private void LookUp(ReadOnlySpan<int> cells, Span<float> squared)
+    {
+        if (_candidates == _every && !_distances.AreEstimated)
+        {
+            _distances.MeasureAll();
+            _distances.Squared.CopyTo(squared);
+            return;
+        }
+
+        _distances.Measure(_distances.AreEstimated ? [] : cells);
+        ReadOnlySpan<float> byCell = _distances.Rough;
+        for (int i = 0; i < cells.Length; i++)
+        {
+            squared[i] = byCell[cells[i]];
+        }
     }
 
     /// <summary>Estimates the squared distances of some centres, and returns their standard errors.</summary>
