@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Jag.Storage;
@@ -68,19 +69,35 @@ internal readonly record struct CodeLayout(int Length, int Bits, int Bytes)
         }
     }
 
-    /// <summary>Shifts each level up, and puts this code's bits below it.</summary>
-    public void Unpack(ReadOnlySpan<byte> code, Span<byte> levels)
+    /// <summary>Adds a multiple of each of a code's levels to the value of its dimension.</summary>
+    public void AddLevels(ReadOnlySpan<byte> code, int multiple, Span<short> values)
     {
-        ReadOnlySpan<Vector128<int>> chunks = MemoryMarshal.Cast<byte, Vector128<int>>(code[..LevelBytes]);
-        Span<Vector128<int>> groups = MemoryMarshal.Cast<byte, Vector128<int>>(levels);
-        var lowMask = Vector128.Create(Bits > 1 ? 0x03030303 : 0);
-        var highMask = Vector128.Create(Bits != 2 ? 0x01010101 : 0);
-        for (int group = 0; group < groups.Length; group++)
+        ReadOnlySpan<Vector128<byte>> chunks = MemoryMarshal.Cast<byte, Vector128<byte>>(code[..LevelBytes]);
+        Span<Vector256<short>> groups = MemoryMarshal.Cast<short, Vector256<short>>(values);
+        for (int chunk = 0; chunk < chunks.Length; groups = groups[8..])
         {
-            int block = (group >> 3) * Bits, j = group & 7;
-            Vector128<int> low = chunks[block + Math.Min(j >> 2, Bits - 1)] >>> (2 * (j & 3));
-            Vector128<int> high = chunks[block + Bits - 1] >>> j;
-            groups[group] = (groups[group] << Bits) | (low & lowMask) | ((high & highMask) << (Bits - 1));
+            if (Bits > 1)
+            {
+                AddFields(chunks[chunk++], width: 2, multiple, groups[..4]);
+                AddFields(chunks[chunk++], width: 2, multiple, groups[4..8]);
+            }
+
+            if (Bits != 2)
+            {
+                AddFields(chunks[chunk++], width: 1, multiple << (Bits - 1), groups[..8]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddFields(Vector128<byte> chunk, int width, int multiple, Span<Vector256<short>> groups)
+    {
+        Vector256<short> fields = Vector256.WidenLower(chunk.ToVector256Unsafe()).AsInt16();
+        Vector256<short> mask = Vector256.Create((short)((1 << width) - 1)), factor = Vector256.Create((short)multiple);
+        foreach (ref Vector256<short> group in groups)
+        {
+            group += (fields & mask) * factor;
+            fields >>>= width;
         }
     }
 }

@@ -60,32 +60,24 @@ internal sealed class CodeTable
     }
 
     /// <summary>Rebuilds a node's point, roughly. Returns the expected squared length of the error.</summary>
-    /// <param name="node">The node.</param>
-    /// <param name="levels">Scratch, with a byte for each dimension.</param>
-    /// <param name="sketch">Receives the point.</param>
-    public float Decode(int node, Span<byte> levels, Span<short> sketch)
+    public float Decode(int node, Span<short> sketch)
     {
-        CodeTail tail = (Second ?? First).Tail(node);
-        levels.Clear();
-        First.Layout.Unpack(First.Code(node), levels);
-        Second?.Layout.Unpack(Second.Code(node), levels);
-
         // Only an outlier has a step this long, and its sketch is then merely far from all others.
+        CodeTail tail = (Second ?? First).Tail(node);
         float middleLevel = ((1 << Bits) - 1) / 2f;
-        float longestStep = Sketch.MaxLength / MathF.Sqrt(levels.Length) / middleLevel * 2;
+        float longestStep = Sketch.MaxLength / MathF.Sqrt(sketch.Length) / middleLevel * 2;
         short step = (short)MathF.Round(Math.Min(tail.Step, longestStep));
         var middle = new Vector<short>((short)(step * middleLevel));
         var centre = MemoryMarshal.Cast<short, Vector<short>>(Cells.Centre(tail.Cell));
-        var source = MemoryMarshal.Cast<byte, Vector<sbyte>>(levels);
         var target = MemoryMarshal.Cast<short, Vector<short>>(sketch);
-        for (int i = 0; i < source.Length; i++)
+        for (int i = 0; i < target.Length; i++)
         {
-            Vector.Widen(source[i], out Vector<short> low, out Vector<short> high);
-            target[2 * i] = centre[2 * i] + (low * step) - middle;
-            target[(2 * i) + 1] = centre[(2 * i) + 1] + (high * step) - middle;
+            target[i] = centre[i] - middle;
         }
 
+        First.Layout.AddLevels(First.Code(node), step * FirstStageWeight, sketch);
+        Second?.Layout.AddLevels(Second.Code(node), step, sketch);
         float errorPerDimension = step * ErrorPerStep / 2;
-        return errorPerDimension * errorPerDimension * levels.Length;
+        return errorPerDimension * errorPerDimension * sketch.Length;
     }
 }

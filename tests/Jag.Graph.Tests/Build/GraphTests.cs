@@ -1,3 +1,4 @@
+using Jag.Segments;
 using static Jag.Graph.Tests.TestIndex;
 
 namespace Jag.Graph.Tests.Build;
@@ -30,6 +31,22 @@ public sealed class GraphTests
         Assert.InRange(RangeRecall(test, Count), 0.95, 1);
         Assert.InRange(RangeRecall(test, 60), 0, 0.7);
         Assert.InRange(RangeRecall(test, 12), 0, 0.5);
+    }
+
+    [Fact]
+    public void A_row_that_many_outliers_choose_first_gives_up_its_own_edges_to_lead_back_to_them()
+    {
+        // The hub is the origin. Its own choices are short rows, which have copies and so do not need it.
+        float[][] outliers = Normal(13, 256, seed: 3);
+        float[][] shorter = [.. Normal(20, 256, seed: 4).Select(row => row.Select(x => x / 2).ToArray())];
+        float[][] rows = [new float[256], .. outliers, .. shorter, .. shorter];
+        using var test = new TestIndex(rows, new() { Navigate = [], Degree = 24 });
+        using var segment = Segment.Open(test.Path);
+
+        int hub = segment.Attributes.NodeOfRow(0);
+        int[] edges = segment.Pages.Edges(segment.Pages.Read(hub), hub).ToArray();
+
+        Assert.InRange(edges.Count(node => segment.Pages.Read(node).Row is >= 1 and <= 13), 12, 13);
     }
 
     [Fact]

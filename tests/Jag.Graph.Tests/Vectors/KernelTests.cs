@@ -112,10 +112,10 @@ public sealed unsafe class KernelTests
         byte[] codes = new byte[Count * layout.Bytes];
         for (int i = 0; i < Count; i++)
         {
-            byte[] unpacked = new byte[length];
+            short[] sums = [.. Enumerable.Repeat((short)7, length)];
             layout.Pack(levels[i], codes.AsSpan(i * layout.Bytes));
-            layout.Unpack(codes.AsSpan(i * layout.Bytes), unpacked);
-            Assert.Equal(levels[i], unpacked);
+            layout.AddLevels(codes.AsSpan(i * layout.Bytes), multiple: 300, sums);
+            Assert.Equal(levels[i].Select(level => (short)(7 + (300 * level))), sums);
         }
 
         byte** addresses = stackalloc byte*[Count];

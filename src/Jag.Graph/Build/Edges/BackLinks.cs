@@ -1,35 +1,40 @@
 namespace Jag.Build.Edges;
 
 /// <summary>
-/// Gives each node edges back to the nodes that chose it, and writes the nodes. It takes as many nodes at a time as
-/// memory allows, and streams all the forward edges past them, so the disk is only ever read in order.
+/// Gives each node edges back to the nodes that chose it, and writes the nodes. An edge's <i>place</i> is how early it
+/// was chosen in its bucket, and a node that has too many keeps the earliest of both kinds. So a node that many chose
+/// gives up its own last choices, which others can reach anyway, to lead to the outliers for which it came first.
 /// </summary>
+/// <remarks>
+/// It takes as many nodes at a time as memory allows, a <i>slab</i>, and streams all the forward edges past them, so
+/// the disk is only ever read in order.
+/// </remarks>
 internal sealed class BackLinks(GraphInput graph, ForwardEdges forward, BuildRun run)
 {
-    /// <summary>
-    /// A node's first few choices in a bucket link back before any others, or outliers would be left unlinked.
-    /// </summary>
-    private const int FirstChoices = 4;
-
     private const long MaxSlabBytes = 1536 << 20;
+    private const byte Unused = byte.MaxValue;
 
-    // For each node of the slab: two counts in one int, then its sources: first choices from the front, others from the
-    // back.
-    private readonly int _capacity = Math.Max(1, graph.Plan.Degree / 2);
-    private int[] _slab = [];
+    private readonly int _capacity = Math.Max(1, graph.Plan.Degree * 2 / 3);
 
-    private int Stride => _capacity + 1;
+    // An edge that needs no reverse edge is part of a chain, which must not break.
+    private readonly int[] _slotsByPlace =
+        [.. Enumerable.Range(0, forward.Slots).OrderBy(slot => forward.LinksBack[slot] ? forward.Places[slot] : -1)];
+
+    // For each node of the slab, those that chose it and in which place, earliest first.
+    private int[] _sources = [];
+    private byte[] _places = [];
 
     public void WriteNodes(NodeWriter pages)
     {
         long slabBytes = Math.Min(run.SpareBytes / 2, MaxSlabBytes);
-        int slabBatches = (int)Math.Max(1, slabBytes / sizeof(int) / Stride / forward.BatchNodes);
-        _slab = new int[Math.Min(graph.Nodes.Count, (long)slabBatches * forward.BatchNodes) * Stride];
+        int slabBatches = (int)Math.Max(1, slabBytes / (sizeof(int) + sizeof(byte)) / _capacity / forward.BatchNodes);
+        _sources = new int[Math.Min(graph.Nodes.Count, (long)slabBatches * forward.BatchNodes) * _capacity];
+        _places = new byte[_sources.Length];
         long steps = (long)forward.Batches * (((forward.Batches + slabBatches - 1) / slabBatches) + 1), done = 0;
         for (int firstBatch = 0; firstBatch < forward.Batches; firstBatch += slabBatches)
         {
             int start = firstBatch * forward.BatchNodes;
-            Array.Clear(_slab);
+            Array.Fill(_places, Unused);
             for (int batch = 0; batch < forward.Batches; batch++)
             {
                 Collect(batch, start);
@@ -47,7 +52,7 @@ internal sealed class BackLinks(GraphInput graph, ForwardEdges forward, BuildRun
     private void Collect(int batch, int slabStart)
     {
         ArraySegment<int> slots = forward.Read(batch);
-        uint slabNodes = (uint)(_slab.Length / Stride);
+        uint slabNodes = (uint)(_sources.Length / _capacity);
 
         // Each thread takes the targets of its own stripes, so each node's sources come in order whatever the threads.
         int stripes = 1 << int.Log2(run.Threads);
@@ -62,40 +67,49 @@ internal sealed class BackLinks(GraphInput graph, ForwardEdges forward, BuildRun
                     bool mine = (uint)target < slabNodes && ((target >> 4) & (stripes - 1)) == stripe;
                     if (mine && forward.LinksBack[slot])
                     {
-                        bool firstChoice = forward.PlaceInBucket[slot] < FirstChoices;
-                        Offer(_slab.AsSpan(target * Stride, Stride), source, firstChoice);
+                        Offer(target, source, (byte)Math.Min(forward.Places[slot], Unused - 1));
                     }
                 }
             }
         });
     }
 
-    private void Offer(Span<int> entry, int source, bool firstChoice)
+    private void Offer(int target, int source, byte place)
     {
-        (int first, int other) = (entry[0] & 0xFFFF, entry[0] >> 16);
-        if (firstChoice && first < _capacity)
+        Span<byte> places = _places.AsSpan(target * _capacity, _capacity);
+        if (places.IndexOfAnyExceptInRange((byte)0, place) is >= 0 and var at)
         {
-            entry[++first] = source;
-            other = Math.Min(other, _capacity - first);
+            Span<int> sources = _sources.AsSpan(target * _capacity, _capacity);
+            int end = places.IndexOf(Unused) is >= 0 and var used ? used : _capacity - 1;
+            places[at..end].CopyTo(places[(at + 1)..]);
+            sources[at..end].CopyTo(sources[(at + 1)..]);
+            (places[at], sources[at]) = (place, source);
         }
-        else if (first + other < _capacity)
-        {
-            entry[^++other] = source;
-        }
-
-        entry[0] = first | (other << 16);
     }
 
     private void Write(int batch, int slabStart, NodeWriter pages)
     {
-        int node = batch * forward.BatchNodes;
-        for (ReadOnlySpan<int> rest = forward.Read(batch); !rest.IsEmpty; rest = rest[forward.Slots..], node++)
+        int entry = ((batch * forward.BatchNodes) - slabStart) * _capacity;
+        for (ReadOnlySpan<int> rest = forward.Read(batch); !rest.IsEmpty; rest = rest[forward.Slots..])
         {
-            ReadOnlySpan<int> entry = _slab.AsSpan((node - slabStart) * Stride, Stride);
-            pages.Link(rest[..forward.Slots]);
-            pages.Link(entry.Slice(1, entry[0] & 0xFFFF));
-            pages.Link(entry[^(entry[0] >> 16)..]);
+            int back = entry;
+            entry += _capacity;
+            foreach (int slot in _slotsByPlace)
+            {
+                LinkBackBefore(forward.LinksBack[slot] ? forward.Places[slot] : 0);
+                pages.Link(rest[slot]);
+            }
+
+            LinkBackBefore(Unused);
             pages.EndNode();
+
+            void LinkBackBefore(int place)
+            {
+                while (back < entry && _places[back] < Math.Min(place, Unused))
+                {
+                    pages.Link(_sources[back++]);
+                }
+            }
         }
     }
 }

@@ -24,6 +24,9 @@ internal static class BucketPlanner
     /// <summary>A walk under a filter costs at least about as much as a scan of this many codes.</summary>
     private const double CodesWorthAWalk = 8_000;
 
+    /// <summary>A bucket helps a filter only if this share of its edges stay among the rows that pass.</summary>
+    private const double LeastOverlap = 0.4;
+
     /// <summary>The paper's thresholds for filters that are neither the widest nor the narrowest.</summary>
     private static readonly double[] MiddleThresholds = [0.1, 0.01];
 
@@ -64,7 +67,8 @@ internal static class BucketPlanner
 
     /// <summary>
     /// With evidence, and options that leave the buckets open, a field gets edges only for filters that a scan finds
-    /// costly. Without, as in an index too small to measure, the fields get the paper's buckets.
+    /// costly, and that its edges would pass. Without, as in an index too small to measure, the fields get the paper's
+    /// buckets.
     /// </summary>
     public static GraphPlan Plan(
         IReadOnlyList<AttributeMetric> metrics, int rows, int vectorBytes, BuildOptions options, ScanEffort? effort)
@@ -107,7 +111,8 @@ internal static class BucketPlanner
     {
         if (field.Kind != AttributeKind.Label)
         {
-            return MiddleThresholds.Where(share => effort.At(share) >= CodesWorthAWalk);
+            return MiddleThresholds.Where(
+                share => effort.At(share) >= CodesWorthAWalk && Overlap(field, rows, share) >= LeastOverlap);
         }
 
         // A label's filters are as wide as the values that most rows have.
@@ -119,6 +124,33 @@ internal static class BucketPlanner
             return share;
         });
         return effort.At(shares.Order().ElementAt(shares.Length / 2)) >= CodesWorthAWalk ? [0] : [];
+    }
+
+    /// <summary>
+    /// The rows within a threshold of one row stand for a filter. This is the share of them that are also within the
+    /// threshold of a second such row: three quarters for a range, and little for many independent tags.
+    /// </summary>
+    private static double Overlap(AttributeMetric field, int rows, double share)
+    {
+        const int Sampled = 4096;
+        const int Pairs = 64;
+        var random = new SplitMix(0);
+        var scratch = new DistanceScratch();
+        int[] sample = random.Sample(rows, Sampled);
+        uint[] distances = new uint[sample.Length];
+        return Enumerable.Range(0, Pairs).Average(_ =>
+        {
+            int[] passing = Within(sample[random.Next(sample.Length)]);
+            int[] linked = Within(passing[random.Next(passing.Length)]);
+            return (double)linked.Intersect(passing).Count() / linked.Length;
+        });
+
+        int[] Within(int node)
+        {
+            uint threshold = field.Threshold(node, share, scratch, out _);
+            field.Distances(node, sample, distances, scratch);
+            return [.. sample.Where((other, i) => other == node || distances[i] <= threshold)];
+        }
     }
 
     /// <summary>

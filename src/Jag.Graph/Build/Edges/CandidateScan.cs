@@ -18,11 +18,11 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
     /// <summary>A node looks only among this many cells, the nearest to its own.</summary>
     private const int ShortlistCells = 256;
 
-    // How many rows are scored for a bucket, and from at least how many cells. More gives fewer hops, and costs time.
-    private const int LeastVectorPool = 6000;
-    private const int MostVectorPool = 12_000;
-    private const int AttributePool = 900;
+    /// <summary>A bucket's rows come from at least this many cells.</summary>
     private const int PoolCells = 6;
+
+    /// <summary>They are this share of the codes that a scan would score, within the bounds below.</summary>
+    private const double PoolShare = 0.25;
 
     /// <summary>This many times the candidates that are wanted go on to the second stage of their codes.</summary>
     private const double RefinedPerCandidate = 1.5;
@@ -33,6 +33,10 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
     /// A weight has no edge at which to stop looking, so its candidates come from each of these quantiles.
     /// </summary>
     private static readonly double[] WeightQuantiles = [1, 0.1, 0.01, 0];
+
+    // How many rows are scored for a bucket. More gives fewer hops, and costs time.
+    private static readonly (int Least, int Most) VectorPool = (6000, 12_000);
+    private static readonly (int Least, int Most) AttributePool = (900, 3600);
 
     private readonly CellTable _cells = graph.Codes.Cells;
     private readonly Estimator _estimator = new(graph.Codes);
@@ -53,9 +57,6 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
     public ReadOnlySpan<float> Distances => CollectionsMarshal.AsSpan(_distances);
 
     private int MeanCellSize => graph.Nodes.Count / _cells.Count;
-
-    /// <summary>The harder the data is for a scan, the farther a node's nearest rows lie in its order.</summary>
-    private int VectorPool => (int)Math.Clamp(graph.Effort?.At(1) / 4 ?? 0, LeastVectorPool, MostVectorPool);
 
     public void Begin(int node)
     {
@@ -116,7 +117,10 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
         int mostRows = Math.Max(65_536, 32 * MeanCellSize);
         if (everyRow || share * Math.Min(mostRows, graph.Nodes.Count) >= count)
         {
-            int matches = Math.Max(everyRow ? VectorPool : AttributePool, (int)(share * PoolCells * MeanCellSize));
+            // The harder the data is for a scan, the farther a node's nearest rows lie in its order.
+            (int least, int most) = everyRow ? VectorPool : AttributePool;
+            double pool = Math.Clamp(PoolShare * graph.Effort?.At(share) ?? 0, least, most);
+            int matches = (int)Math.Max(pool, share * PoolCells * MeanCellSize);
             int enough = Math.Max(4 * count, graph.Nodes.Count / 16);
             ScanCells(everyRow ? null : metric, threshold, Math.Min(matches, enough), mostRows, count);
         }

@@ -11,10 +11,8 @@ internal sealed class ForwardEdges
 {
     private const int BatchBytes = 4 << 20;
 
-    /// <summary>A bucket's candidates beyond its quota: so many for each edge, and no more than a bound.</summary>
-    private const int SparesPerEdge = 2;
-
-    private const int MostSpares = 56;
+    /// <summary>A bucket has twice its quota of candidates, and this many more. Further ones are seldom kept.</summary>
+    private const int ExtraCandidates = 8;
 
     /// <summary>Reverse edges are not pruned in, so buckets stop earlier than the paper's to leave them room.</summary>
     private const double Fill = 0.75;
@@ -29,7 +27,7 @@ internal sealed class ForwardEdges
     {
         (_graph, _checkpoint) = (graph, checkpoint);
         _quotas = [.. graph.Plan.Buckets.Select(bucket => JointRobustPrune.Quota(bucket, Fill))];
-        PlaceInBucket = [.. _quotas.SelectMany(quota => Enumerable.Range(0, quota))];
+        Places = [.. _quotas.SelectMany(quota => Enumerable.Range(0, quota))];
         LinksBack = [.. graph.Plan.Buckets.SelectMany((bucket, i) => Enumerable.Repeat(!bucket.IsMutual, _quotas[i]))];
         BatchNodes = Math.Min(BatchBytes / sizeof(int) / Slots, Math.Max(1024, graph.Nodes.Count / 16));
         _batch = new int[Math.Min(BatchNodes, graph.Nodes.Count) * Slots];
@@ -37,9 +35,10 @@ internal sealed class ForwardEdges
     }
 
     /// <summary>The slots of a node: each bucket's quota in turn, best first, with -1 in those unused.</summary>
-    public int Slots => PlaceInBucket.Length;
+    public int Slots => Places.Length;
 
-    public int[] PlaceInBucket { get; }
+    /// <summary>For each slot, its place in its bucket, from 0.</summary>
+    public int[] Places { get; }
 
     /// <summary>For each slot, whether its edge needs a reverse edge.</summary>
     public bool[] LinksBack { get; }
@@ -64,9 +63,8 @@ internal sealed class ForwardEdges
         var workers = run.Workers(() =>
         {
             var scratch = new DistanceScratch();
-            byte[] levels = new byte[_graph.Space.Length];
-            float Load(int node, Span<short> sketch) => _graph.Codes.Decode(node, levels, sketch);
-            var prune = new JointRobustPrune(_graph.Plan, _graph.Nodes.Count, levels.Length, Load, scratch);
+            var prune = new JointRobustPrune(
+                _graph.Plan, _graph.Nodes.Count, _graph.Space.Length, _graph.Codes.Decode, scratch);
             return (Scan: new CandidateScan(_graph, scratch), Prune: prune);
         });
         for (int start = 0; start < _graph.Nodes.Count; start += BatchNodes)
@@ -96,7 +94,7 @@ internal sealed class ForwardEdges
             Bucket bucket = _graph.Plan.Buckets[i];
             Comparator comparator = prune.ComparatorOf(bucket);
             int earlier = prune.Chosen.Length;
-            scan.Find(bucket, comparator, _quotas[i] + Math.Min(8 + (SparesPerEdge * _quotas[i]), MostSpares));
+            scan.Find(bucket, comparator, (2 * _quotas[i]) + ExtraCandidates);
             prune.PruneBucket(comparator, scan.Nodes, scan.Distances, _quotas[i]);
             prune.Chosen[earlier..].CopyTo(slots);
             slots = slots[_quotas[i]..];

@@ -47,7 +47,11 @@ internal static class Insertion
 
         for (int node = 0; node < count; node++)
         {
-            pages.Link(graph.Neighbours(node));
+            foreach (int neighbour in graph.Neighbours(node))
+            {
+                pages.Link(neighbour);
+            }
+
             pages.EndNode();
         }
     }

@@ -15,13 +15,12 @@ internal sealed class NodeWriter(IndexFileWriter writer, GraphInput graph, int s
     private int _count;
     private int _node;
 
-    /// <summary>Adds edges to the current node while it has room, but no -1, none twice and none to itself.</summary>
-    public void Link(ReadOnlySpan<int> targets)
+    /// <summary>Adds an edge to the current node if it has room, but no -1, none twice and none to itself.</summary>
+    public void Link(int target)
     {
-        int room = graph.Plan.Degree - graph.Plan.Shortcuts;
-        for (int i = 0; i < targets.Length && _count < room; i++)
+        if (_count < graph.Plan.Degree - graph.Plan.Shortcuts)
         {
-            Add(targets[i]);
+            Add(target);
         }
     }
 
