@@ -72,6 +72,9 @@ internal sealed class Beam
         Revisit(_margin);
     }
 
+    /// <summary>Changes the margin. A wider one does not bring back the nodes that were turned away.</summary>
+    public void HoldWithin(float margin) => (_margin, _holdingMargin) = (margin, margin + HoldingSlack);
+
     /// <summary>From now on a node may be offered twice, as in a walk. A scan spares itself the check.</summary>
     public void ExpectRepeats()
     {

@@ -142,9 +142,6 @@ internal sealed class Calibration(Budget[] budgets, WalkTable walks)
 
         private const float UsualVisits = 30;
 
-        /// <summary>No file has its own. On our data sets few rows have less, and half of the blends.</summary>
-        private const float UsualClearance = 1;
-
         /// <summary>
         /// By chance, the share that passes a random filter in one walk can be this much below its own.
         /// </summary>
@@ -164,7 +161,7 @@ internal sealed class Calibration(Budget[] budgets, WalkTable walks)
                 new WalkBudget(WalkBudget.AnyField, selectivity, Ks[kClass])
                 {
                     SeedReach = SeedReach,
-                    LeastClearance = UsualClearance,
+                    LeastClearance = WalkBudget.LeastWalkable,
                     Slack = Math.Max(WalkMargin, Scan.Margin),
                     Recall = (float)Recalls[recallClass],
                     LeastPassing = WalkBudget.ThinnestWalkable * selectivity * (level == 0 ? 1 : LeastUsualPassing),

@@ -19,8 +19,17 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     /// </summary>
     public const float ThinnestWalkable = 0.9f;
 
-    /// <summary>A clearance that no walk has while a cell is left, so that each completes the scan.</summary>
+    /// <summary>A clearance that no query has while a cell is left, so that each is scanned for.</summary>
     public const float NeverClear = 1e30f;
+
+    /// <summary>Below this clearance a walk that keeps the recall costs more than a scan.</summary>
+    public const float LeastWalkable = 0.9f;
+
+    /// <summary>The clearance of an ordinary query, for which the <see cref="Slack"/> is stored.</summary>
+    private const float UsualClearance = 1.15f;
+
+    /// <summary>Beyond this clearance a walk is about as short as it can be.</summary>
+    private const float AmpleClearance = 1.3f;
 
     /// <summary>Several times the usual visits. A walk gets more only where the scan would cost more.</summary>
     private const int MostVisitsPerHit = 15;
@@ -31,7 +40,7 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     /// <summary>It goes on to this reach too. Only format version 1 and <see cref="After"/> seed by a reach.</summary>
     public float SeedReach { get; init; }
 
-    /// <summary>A node is visited while it is no more than this many standard errors beyond the k best.</summary>
+    /// <summary>The <see cref="SlackAt"/> the usual clearance.</summary>
     public float Slack { get; init; }
 
     /// <summary>The recall that it can be asked for.</summary>
@@ -40,7 +49,7 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     /// <summary>If a smaller share of the neighbours pass the filter, the search completes the scan too.</summary>
     public float LeastPassing { get; init; }
 
-    /// <summary>So it does if the next cell lies less far beyond the k best than this ratio.</summary>
+    /// <summary>So it does, without walking, if the seeds leave less clearance than this.</summary>
     public float LeastClearance { get; init; }
 
     /// <summary>And so it does if it comes to this many visits.</summary>
@@ -63,9 +72,21 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
     public bool IsFinite => float.IsFinite(Selectivity + SeedReach + Slack + Recall + LeastPassing + LeastClearance
         + ScannedShare + SeedShare + Visits + ScoredShare);
 
-    /// <summary>A whole scan and a walk besides, which finds at least as much as the scan.</summary>
+    /// <summary>A whole scan and a walk besides. It is never trusted, so it finds at least as much.</summary>
     public static WalkBudget After(in Budget scan, int k) =>
-        new(AnyField, 1, k) { SeedReach = scan.Reach, Slack = scan.Margin, LeastClearance = NeverClear };
+        new(AnyField, 1, k) { SeedReach = scan.Reach, Slack = scan.Margin, LeastPassing = float.MaxValue };
+
+    /// <summary>
+    /// A node is visited while it is no more than this many standard errors beyond the k best. The less clearance the
+    /// seeds leave, the more scattered the hits are, and the farther a walk must stray to meet them. A slack of format
+    /// version 1 was learnt for all queries alike, so it is never lessened.
+    /// </summary>
+    public float SlackAt(float clearance)
+    {
+        float ample = HasMeasuredClearance ? AmpleClearance : UsualClearance;
+        float ratio = UsualClearance / Math.Clamp(clearance, LeastWalkable, ample);
+        return Slack * ratio * ratio * ratio * ratio;
+    }
 
     /// <summary>The setting for more hits than were measured, whose work grows in proportion.</summary>
     public WalkBudget For(int k)

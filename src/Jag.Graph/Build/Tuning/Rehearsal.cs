@@ -24,7 +24,7 @@ internal sealed record ScanOutcome(Question Question, int[] Steps, float[] Margi
 
 /// <summary>What one walk found, and what that took.</summary>
 /// <param name="Missed">The true neighbours that it missed.</param>
-/// <param name="Clearance">Its <see cref="CellScan.Clearance"/> at the end.</param>
+/// <param name="Clearance">The <see cref="CellScan.Clearance"/> that its seeds left.</param>
 /// <param name="SeedRows">The rows in the cells of its seeds.</param>
 /// <param name="Visits">The nodes whose edges it followed.</param>
 /// <param name="Scored">The neighbours that it scored.</param>
@@ -122,7 +122,7 @@ internal sealed class Rehearsal : IDisposable
         // Any row at the same distance is as good.
         return new WalkOutcome(
             truth.Length - Found().Count(hit => hit.Distance <= truth[^1].Distance),
-            _work.Cells.Clearance(),
+            _walk.Clearance,
             _work.Cells.VisitedRows,
             _work.Walk.Expanded,
             _work.Estimator.Count - _work.Cells.Offered,

@@ -28,7 +28,7 @@ internal sealed class WalkCalibrator(
     private const double SeedShare = 1.0 / 8;
 
     private const int LeastSeedsPerHit = 25;
-    private const int MostSeedsPerHit = 300;
+    private const int MostSeedsPerHit = 150;
 
     /// <summary>No walk of any use is shorter, without a filter.</summary>
     private const float LeastVisitsPerHit = 2;
@@ -36,8 +36,14 @@ internal sealed class WalkCalibrator(
     /// <summary>A setting that hands over more of the ordinary queries than this is a scan with a detour.</summary>
     private const float MostScannedShare = 0.25f;
 
+    /// <summary>A query that makes a walk long takes this many times the scan of an ordinary one.</summary>
+    private const int HardScans = 4;
+
     /// <summary>A field's values may give nearly the same filters for one share as for the last.</summary>
     private const float LeastNarrowing = 1.25f;
+
+    /// <summary>Each of the <see cref="Slacks"/> makes a walk about this many times as long as the last.</summary>
+    private const float VisitsPerStep = 1.25f;
 
     private const int SampledRows = 1024;
 
@@ -48,7 +54,7 @@ internal sealed class WalkCalibrator(
 
     private static readonly double[] RandomShares = [1, 1.0 / 4, 1.0 / 8, 1.0 / 16];
     private static readonly double[] FieldShares = [1.0 / 4, 1.0 / 10, 1.0 / 18, 1.0 / 48, 1.0 / 128];
-    private static readonly float[] Slacks = [1.5f, 2.5f, 3.25f, 4, 5, 6, 7.5f];
+    private static readonly float[] Slacks = [1.5f, 2.25f, 2.75f, 3.25f, 3.75f, 4.5f, 5.25f, 6, 7];
 
     private readonly List<WalkBudget> _walks = [];
     private readonly Allowance _allowance = new(index.Space.Format.Dimensions);
@@ -119,7 +125,7 @@ internal sealed class WalkCalibrator(
 
         double scored = scans.Find(selectivity, k, UsualRecall).CellShare * selectivity * index.Count;
         int seeds = (int)Math.Clamp(SeedShare * scored, LeastSeedsPerHit * k, MostSeedsPerHit * k);
-        var kind = new WalkBudget(field, selectivity, k) { Seeds = seeds };
+        var kind = new WalkBudget(field, selectivity, k) { Seeds = seeds, LeastClearance = WalkBudget.LeastWalkable };
         WalkBudget[] curve = Curve(kind with { MostVisits = MostVisits(kind) }, questions);
         bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < 1);
 
@@ -151,9 +157,9 @@ internal sealed class WalkCalibrator(
                 (best[r], costs[r]) = cost < costs[r] ? (setting, cost) : (best[r], costs[r]);
             }
 
-            // The next slack takes a third more visits, which is in vain if they alone cost more than the best.
+            // The next slack takes more visits, which is in vain if they alone cost more than the best.
             WalkBudget next = trial.SettingFor(HighestRecall, _allowance) with { ScannedShare = 0 };
-            if (CostRatio(next with { Visits = 1.3f * next.Visits }) > Math.Min(1, costs[^1]))
+            if (CostRatio(next with { Visits = VisitsPerStep * next.Visits }) > Math.Min(1, costs[^1]))
             {
                 break;
             }
@@ -162,12 +168,12 @@ internal sealed class WalkCalibrator(
         return [.. best.TakeWhile(setting => setting.ScannedShare <= MostScannedShare)];
     }
 
-    /// <summary>A walk gives up no sooner than it has cost as much as a scan.</summary>
+    /// <summary>A walk gives up no sooner than it has cost as much as the scan for a hard query.</summary>
     private int MostVisits(in WalkBudget walk)
     {
         const int Visits = 1000;
         WalkBudget endless = walk with { Recall = UsualRecall, Visits = Visits, ScoredShare = walk.Selectivity / 2 };
-        return (int)Math.Clamp(Visits / CostRatio(endless), walk.MostVisits, int.MaxValue);
+        return (int)Math.Clamp(HardScans * Visits / CostRatio(endless), walk.MostVisits, int.MaxValue);
     }
 
     /// <summary>A walk's cost over that of the scan that reaches its recall, with the pages in memory.</summary>

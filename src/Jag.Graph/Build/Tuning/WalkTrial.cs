@@ -19,18 +19,19 @@ internal sealed class WalkTrial
     private readonly WalkBudget _walk;
     private readonly WalkOutcome[] _usual;
 
-    // In descending order of clearance.
-    private readonly (ProbeKind Kind, WalkOutcome Outcome)[] _outcomes;
+    // Each kind's outcomes are in descending order of clearance.
+    private readonly (ProbeKind Kind, WalkOutcome[] Outcomes)[] _kinds;
 
     public WalkTrial(WalkBudget walk, (ProbeKind Kind, WalkOutcome Outcome)[] outcomes, int rows, int degree)
     {
-        _outcomes = [.. outcomes.OrderByDescending(each => each.Outcome.Clearance)];
+        _kinds =
+        [
+            .. outcomes.OrderByDescending(each => each.Outcome.Clearance)
+                .GroupBy(each => each.Kind, each => each.Outcome, (kind, own) => (kind, own.ToArray())),
+        ];
 
         // The planner's costs are those of ordinary queries.
-        _usual =
-        [
-            .. outcomes.Where(each => each.Kind == ProbeKind.Row).DefaultIfEmpty(outcomes[0]).Select(e => e.Outcome),
-        ];
+        _usual = _kinds.FirstOrDefault(each => each.Kind == ProbeKind.Row, _kinds[0]).Outcomes;
         double visits = Math.Max(1, _usual.Average(outcome => outcome.Visits));
         double[] passing = [.. _usual.Select(outcome => outcome.PassingShare).Order()];
         _walk = walk with
@@ -44,14 +45,15 @@ internal sealed class WalkTrial
 
     public WalkBudget SettingFor(float recall, Allowance allowance)
     {
-        float least = _outcomes.GroupBy(each => each.Kind, each => each.Outcome)
-            .Max(kind => LeastClearance([.. kind], allowance.ForWalk(kind.Key), 1 - recall));
+        float least = _kinds.Max(each => LeastClearance(each.Outcomes, allowance.ForWalk(each.Kind), 1 - recall));
         int scanned = _usual.Count(outcome => outcome.Clearance < least || IsHandedOver(outcome));
         return _walk with { Recall = recall, LeastClearance = least, ScannedShare = (float)scanned / _usual.Length };
     }
 
     private bool IsHandedOver(WalkOutcome outcome) =>
-        outcome.PassingShare < _walk.LeastPassing || outcome.Visits >= _walk.MostVisits;
+        outcome.Clearance < _walk.LeastClearance
+        || outcome.PassingShare < _walk.LeastPassing
+        || outcome.Visits >= _walk.MostVisits;
 
     /// <summary>Trusts as many of the clearest walks as have together missed no more than is allowed.</summary>
     private float LeastClearance(WalkOutcome[] outcomes, double allowance, double loss)
@@ -65,7 +67,7 @@ internal sealed class WalkTrial
             least = left >= 0 ? Math.Min(least, tied.Key) : least;
         }
 
-        // If all of them can be trusted, so can any walk whose next cell lies beyond its hits.
-        return left >= 0 ? Math.Min(least, 1) : least;
+        // If all of them can be trusted, this kind has no say.
+        return left >= 0 ? _walk.LeastClearance : least;
     }
 }

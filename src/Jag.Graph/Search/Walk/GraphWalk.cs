@@ -48,6 +48,11 @@ internal sealed class GraphWalk(
     public void FromSeeds(in SearchTask task, float slack, long mostVisits)
     {
         bool hasFixedBeam = task.Options.Beam is not null;
+        if (!hasFixedBeam)
+        {
+            beam.HoldWithin(Math.Max(slack, task.Budget.Margin));
+        }
+
         Begin(task, Tuned.WalkBatch, hasFixedBeam);
         _mostVisits = hasFixedBeam ? long.MaxValue : mostVisits;
         beam.Revisit(hasFixedBeam ? 0 : slack);

@@ -5,19 +5,27 @@ using Jag.Segments;
 namespace Jag.Search.Walk;
 
 /// <summary>
-/// Takes seeds from a short scan, walks the graph from them, and reads the best few nodes that it met. A walk serves
-/// queries that lie among the rows. For any other it completes the scan.
+/// Takes seeds from a short scan, walks the graph from them, and reads the best few nodes that it met. The seeds tell
+/// how hard the query is, and so how widely to walk. A query that no walk serves well completes the scan.
 /// </summary>
 internal sealed class WalkPlan(Workspace work, ScanPlan scan)
 {
+    /// <summary>The <see cref="CellScan.Clearance"/> that the seeds of the last search left.</summary>
+    public float Clearance { get; private set; }
+
     public void Run(in SearchTask task, in WalkBudget budget)
     {
-        var seeding = new Budget(budget.SeedReach, Math.Max(budget.Slack, task.Budget.Margin), budget.SeedShare);
-        scan.FillBeam(task, seeding, budget.Seeds);
+        scan.FillBeam(task, new Budget(budget.SeedReach, task.Budget.Margin, budget.SeedShare), budget.Seeds);
+        Clearance = work.Cells.Clearance();
 
-        // With a fixed number of seeds there is no scan to hand over to.
-        long mostVisits = task.Options.Seeds is null ? budget.MostVisits : Tuned.MostVisits(task.K);
-        work.Walk.FromSeeds(task, budget.Slack, mostVisits);
+        // With fixed counts there is no scan to hand over to.
+        bool isFixed = task.Options is not { Beam: null, Seeds: null };
+        if (isFixed || Clearance >= budget.LeastClearance)
+        {
+            long mostVisits = isFixed ? Tuned.MostVisits(task.K) : budget.MostVisits;
+            work.Walk.FromSeeds(task, budget.SlackAt(Clearance), mostVisits);
+        }
+
         if (task.Options.Beam is not null)
         {
             return;
@@ -25,6 +33,7 @@ internal sealed class WalkPlan(Workspace work, ScanPlan scan)
 
         if (task.StopsByEvidence && HasLostItsWay(task, budget))
         {
+            work.Beam.HoldWithin(task.Budget.Margin);
             work.Cells.Run(atLeast: 0, task.Budget.Reach);
             scan.Finish(task);
         }
@@ -39,9 +48,7 @@ internal sealed class WalkPlan(Workspace work, ScanPlan scan)
     }
 
     private bool HasLostItsWay(in SearchTask task, in WalkBudget budget) =>
-        work.Cells.Clearance() < budget.LeastClearance
-        || work.Walk.Expanded >= budget.MostVisits
-        || AreMatchesThin(task, budget);
+        Clearance < budget.LeastClearance || work.Walk.Expanded >= budget.MostVisits || AreMatchesThin(task, budget);
 
     /// <summary>
     /// Whether the walk has found as many hits beyond its seeds as the cells there were expected to hold. To scan for
