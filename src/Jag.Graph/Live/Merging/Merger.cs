@@ -35,6 +35,7 @@ internal sealed class Merger : IDisposable
     private long _lastWrite, _lastFullLog;
     private long? _logStarted;
     private int _settling, _compacting;
+    private bool _wasLogFull;
 
     public Merger(LiveStore store, WriterOptions options)
     {
@@ -215,7 +216,7 @@ internal sealed class Merger : IDisposable
         }
 
         long weight = _store.State.LogWeight;
-        _lastFullLog = weight >= _options.FlushWeight ? Now : _lastFullLog;
+        NoteFullLog(weight >= _options.FlushWeight);
         _logStarted = weight == 0 || IsFlushing ? null : _logStarted ?? Now;
         bool atRest = _settling > 0 || (_options.InBackground && Now - _lastFullLog >= RestMilliseconds);
         bool isFlushDue = weight >= _options.FlushWeight || (weight > 0 && _settling + _compacting > 0)
@@ -240,6 +241,17 @@ internal sealed class Merger : IDisposable
         {
             _timer.Change(QuietMilliseconds, Timeout.Infinite);
         }
+    }
+
+    /// <summary>A writer that waits for a flush has not paused, so quiet and rest count from its end.</summary>
+    private void NoteFullLog(bool isFull)
+    {
+        if (isFull || _wasLogFull)
+        {
+            _lastWrite = _lastFullLog = Now;
+        }
+
+        _wasLogFull = isFull;
     }
 
     /// <summary>Without a background one job runs at a time, so the calls to the disk have one order.</summary>
