@@ -4,6 +4,12 @@ using System.Text.Json;
 
 namespace Jag.Bench.Words;
 
+/// <summary>How one engine, with one setting, did in a band of hybrid searches.</summary>
+/// <param name="Seconds">The mean processor time of a search.</param>
+/// <param name="Recall">The share of the nearest rows that the vector's half of a search finds.</param>
+/// <param name="Setting">How the engine was set.</param>
+internal sealed record Outcome(double Seconds, double Recall, string Setting);
+
 /// <summary>Runs lancedb.mjs, which times LanceDB's hybrid search through its own Node.js package.</summary>
 internal static class LanceDb
 {
@@ -12,8 +18,12 @@ internal static class LanceDb
     private static readonly string[] ThreadSettings =
         ["RAYON_NUM_THREADS", "TOKIO_WORKER_THREADS", "LANCE_CPU_THREADS", "LANCE_IO_THREADS"];
 
-    /// <summary>The mean processor time of a search in each band, in seconds.</summary>
-    public static Dictionary<string, double> Measure(ShortTexts texts, int k)
+    /// <summary>For each band, LanceDB with its defaults, and then with its quickest setting of a recall.</summary>
+    /// <param name="texts">The rows and searches.</param>
+    /// <param name="nearest">The rows that are truly nearest to each search's vector, as many as it asks for.</param>
+    /// <param name="recall">The recall to tune for.</param>
+    public static Dictionary<string, Outcome[]> Measure(
+        ShortTexts texts, Dictionary<Question, long[]> nearest, double recall)
     {
         // Node.js looks for packages beside the script.
         File.Copy(Path.Combine(AppContext.BaseDirectory, Script), Path.Combine(texts.Work, Script), overwrite: true);
@@ -22,9 +32,12 @@ internal static class LanceDb
             Build(texts);
         }
 
-        File.WriteAllText(texts.PathOf("json"), JsonSerializer.Serialize(texts.Questions, JsonSerializerOptions.Web));
-        string answer = Run(texts, oneThread: true, "search", texts.PathOf("lancedb"), texts.PathOf("json"), $"{k}");
-        return JsonSerializer.Deserialize<Dictionary<string, double>>(answer)!;
+        var questions = texts.Questions.Select(
+            each => new { each.Band, each.Text, each.Vector, each.Under, Nearest = nearest[each] });
+        File.WriteAllText(texts.PathOf("json"), JsonSerializer.Serialize(questions, JsonSerializerOptions.Web));
+        string answer = Run(
+            texts, oneThread: true, "search", texts.PathOf("lancedb"), texts.PathOf("json"), $"{recall}");
+        return JsonSerializer.Deserialize<Dictionary<string, Outcome[]>>(answer, JsonSerializerOptions.Web)!;
     }
 
     private static void Build(ShortTexts texts)

@@ -14,20 +14,68 @@ internal static class Speed
     /// <summary>A first pass that is shorter than this may owe its time to warming up, and is repeated.</summary>
     private const double LongPassSeconds = 15;
 
+    /// <summary>The recall to which both engines' hybrid searches are tuned.</summary>
+    private const double Recall = 0.95;
+
+    /// <summary>How many rows the vector's half of Jag's hybrid search asks for.</summary>
+    private const int FusedRows = 50;
+
+    private static readonly (string Name, SearchOptions Options)[] Settings =
+    [
+        ("recall 0.95", new() { Recall = 0.95 }),
+        ("recall 0.99", new() { Recall = 0.99 }),
+        ("2,000 seeds, beam 100", new() { Plan = SearchPlan.Graph, Seeds = 2_000, Beam = 100 }),
+        ("2,000 seeds, beam 200", new() { Plan = SearchPlan.Graph, Seeds = 2_000, Beam = 200 }),
+    ];
+
     public static void Keywords(ShortTexts texts)
     {
         using var index = Open(texts);
         using var sqlite = new Fts5(texts);
         var jag = Times(texts, question => index.SearchText(question.Text, K, FilterOf(question)).Hits.Count);
-        Print("Keywords", jag, $"SQLite {sqlite.Version} FTS5", Times(texts, question => sqlite.Search(question, K)));
+        var its = Times(texts, question => sqlite.Search(question, K));
+        Console.WriteLine(Markdown.Table(
+            ["Keywords", "Jag, ms", $"SQLite {sqlite.Version} FTS5, ms", "Lead"],
+            jag.Select(band => new[]
+            {
+                band.Key, Millis(band.Value), Millis(its[band.Key]), Markdown.Ratio(its[band.Key] / band.Value),
+            })));
     }
 
     public static void Hybrid(ShortTexts texts)
     {
         using var index = Open(texts);
-        var jag = Times(texts, question =>
-            index.Search(question.Vector, K, FilterOf(question), new() { Text = question.Text }).Hits.Count);
-        Print("Hybrid", jag, "LanceDB", LanceDb.Measure(texts, K));
+        var exact = new SearchOptions { Plan = SearchPlan.Exact };
+        var nearest = texts.Questions.Distinct().ToDictionary(each => each, each => RowsNear(each, exact));
+        var its = LanceDb.Measure(texts, nearest, Recall);
+        List<string[]> rows = [];
+        foreach (var band in texts.Questions.GroupBy(question => question.Band))
+        {
+            var plain = Measure(band, "defaults", new SearchOptions());
+            var tuned = Settings.Where(setting => RecallOf(band, setting.Options) >= Recall)
+                .Select(setting => Measure(band, setting.Name, setting.Options))
+                .MinBy(outcome => outcome.Seconds) ?? throw new InvalidDataException("No setting has the recall.");
+            rows.AddRange(new[] { plain, tuned }.Zip(its[band.Key], string[] (jag, peer) =>
+                [band.Key, .. CellsOf(jag), .. CellsOf(peer), Markdown.Ratio(peer.Seconds / jag.Seconds)]));
+        }
+
+        Console.WriteLine(Markdown.Table(["Hybrid", "Jag", "Recall", "ms", "LanceDB", "Recall", "ms", "Lead"], rows));
+
+        static string[] CellsOf(Outcome outcome) => [outcome.Setting, $"{outcome.Recall:F3}", Millis(outcome.Seconds)];
+
+        IReadOnlyList<Hit> Search(Question question, int k, SearchOptions options) =>
+            index.Search(question.Vector, k, FilterOf(question), options).Hits;
+
+        long[] RowsNear(Question question, SearchOptions options) =>
+            [.. Search(question, FusedRows, options).Take(K).Select(hit => hit.Row)];
+
+        double RecallOf(IEnumerable<Question> band, SearchOptions options) =>
+            band.Average(question => RowsNear(question, options).Intersect(nearest[question]).Count()) / K;
+
+        Outcome Measure(IEnumerable<Question> band, string name, SearchOptions options) => new(
+            Least(() => band.Sum(each => Search(each, K, options with { Text = each.Text }).Count)) / band.Count(),
+            RecallOf(band, options),
+            name);
     }
 
     /// <summary>Without a filter the counts are stored. One that leaves out a thousandth has them counted.</summary>
@@ -71,15 +119,6 @@ internal static class Speed
     }
 
     private static string Millis(double seconds) => Markdown.Figure(seconds * 1e3);
-
-    private static void Print(
-        string kind, Dictionary<string, double> jag, string peer, Dictionary<string, double> its) =>
-        Console.WriteLine(Markdown.Table(
-            [kind, "Jag, ms", $"{peer}, ms", "Lead"],
-            jag.Select(band => new[]
-            {
-                band.Key, Millis(band.Value), Millis(its[band.Key]), Markdown.Ratio(its[band.Key] / band.Value),
-            })));
 
     private static JagIndex Open(ShortTexts texts)
     {
