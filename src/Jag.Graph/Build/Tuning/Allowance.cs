@@ -11,14 +11,14 @@ internal readonly record struct Allowance(int Dimensions)
 
     /// <summary>
     /// Vectors this long come from a model, and are often searched with another kind of input than they were made of.
-    /// Short queries against long texts lose nearly twice what the rows themselves do.
+    /// Short queries against long texts lose two to three times what the rows themselves do.
     /// </summary>
     private const int LeastModelDimensions = 192;
 
     private bool IsFromModel => Dimensions >= LeastModelDimensions;
 
     /// <summary>For the nodes in cells that a scan left.</summary>
-    public double ForScan(ProbeKind kind) => kind != ProbeKind.Row ? 0.65 : IsFromModel ? 0.33 : 0.52;
+    public double ForScan(ProbeKind kind) => kind != ProbeKind.Row ? 0.65 : IsFromModel ? 0.28 : 0.52;
 
     /// <summary>
     /// For the nodes that a walk did not meet. Among a model's vectors a walk that misses loses many hits at once, so

@@ -30,6 +30,11 @@ internal sealed class WalkCalibrator(
     private const int LeastSeedsPerHit = 25;
     private const int MostSeedsPerHit = 150;
 
+    /// <summary>A walk that costs more than this share of the scan is tried again with more seeds.</summary>
+    private const double WellSeeded = 0.5;
+
+    private const int MoreSeeds = 3;
+
     /// <summary>No walk of any use is shorter, without a filter.</summary>
     private const float LeastVisitsPerHit = 2;
 
@@ -126,13 +131,25 @@ internal sealed class WalkCalibrator(
         double scored = scans.Find(selectivity, k, UsualRecall).CellShare * selectivity * index.Count;
         int seeds = (int)Math.Clamp(SeedShare * scored, LeastSeedsPerHit * k, MostSeedsPerHit * k);
         var kind = new WalkBudget(field, selectivity, k) { Seeds = seeds, LeastClearance = WalkBudget.LeastWalkable };
-        WalkBudget[] curve = Curve(kind with { MostVisits = MostVisits(kind) }, questions);
-        bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < 1);
+        kind = kind with { MostVisits = MostVisits(kind) };
+        WalkBudget[] curve = Curve(kind, questions);
+        if (UsualCost(curve) > WellSeeded)
+        {
+            WalkBudget[] other = Curve(kind with { Seeds = MoreSeeds * seeds }, questions);
+            curve = UsualCost(other) < UsualCost(curve) ? other : curve;
+        }
+
+        bool wins = UsualCost(curve) < 1;
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
         _walks.AddRange(wins || selectivity * LeastNarrowing > 1 ? curve : []);
         return wins;
     }
+
+    private double UsualCost(WalkBudget[] curve) => curve
+        .Where(walk => walk.Recall == UsualRecall)
+        .Select(walk => CostRatio(walk))
+        .FirstOrDefault(double.PositiveInfinity);
 
     /// <summary>
     /// The cheapest setting for each recall. More slack makes every walk longer, and lets more of them be trusted.
