@@ -1,9 +1,10 @@
 namespace Jag.Filters;
 
-/// <summary>Tells whether a filter tests one field alone, whose edges may then serve it.</summary>
+/// <summary>Tells whether a filter tests only navigated fields, whose edges may then serve it.</summary>
 internal static class FilterFields
 {
-    private const int Several = -1;
+    public const int NotNavigated = -1;
+    public const int SeveralNavigated = -2;
 
     /// <summary>A field's position. Bool fields are navigated together, so the first of them stands for all.</summary>
     public static int Standing(Schema schema, string name)
@@ -23,25 +24,26 @@ internal static class FilterFields
         return first;
     }
 
-    /// <summary>The <see cref="Standing"/> of the only field that a filter tests, or -1.</summary>
-    public static int Sole(Schema schema, FilterNode node) => node switch
+    /// <summary>The <see cref="Standing"/> of the one navigated field that is tested, or a constant above.</summary>
+    public static int Kind(Schema schema, IReadOnlyList<string> navigated, FilterNode? node) => node switch
     {
-        FieldNode test => Standing(schema, test.Field),
-        NotNode not => Sole(schema, not.Operand),
-        AndNode all => Sole(schema, all.Operands),
-        OrNode any => Sole(schema, any.Operands),
-        TruthTableNode { Fields: [var name, ..] } => Standing(schema, name),
-        _ => Several,
+        FieldNode test when navigated.Contains(test.Field) => Standing(schema, test.Field),
+        NotNode not => Kind(schema, navigated, not.Operand),
+        AndNode all => Kind(schema, navigated, all.Operands),
+        OrNode any => Kind(schema, navigated, any.Operands),
+        TruthTableNode { Fields: [var name, ..] } when navigated.Contains(name) => Standing(schema, name),
+        _ => NotNavigated,
     };
 
-    private static int Sole(Schema schema, FilterNode[] operands)
+    private static int Kind(Schema schema, IReadOnlyList<string> navigated, FilterNode[] operands)
     {
-        int field = operands.Length == 0 ? Several : Sole(schema, operands[0]);
-        for (int i = 1; i < operands.Length && field != Several; i++)
+        int kind = operands.Length == 0 ? NotNavigated : Kind(schema, navigated, operands[0]);
+        for (int i = 1; i < operands.Length && kind != NotNavigated; i++)
         {
-            field = Sole(schema, operands[i]) == field ? field : Several;
+            int next = Kind(schema, navigated, operands[i]);
+            kind = next == kind || next == NotNavigated ? next : SeveralNavigated;
         }
 
-        return field;
+        return kind;
     }
 }

@@ -31,6 +31,15 @@ internal sealed class FilterSampler(Schema schema, IReadOnlyList<FieldValue[]> r
         _ => null,
     };
 
+    /// <summary>The same for two of some fields together, each of which passes as many rows as the other.</summary>
+    public Filter? DrawPair(int[] fields, double share)
+    {
+        int[] order = [.. fields];
+        _random.Shuffle(order);
+        Filter? first = Draw(order[0], Math.Sqrt(share)), second = Draw(order[1], Math.Sqrt(share));
+        return first is null || second is null ? null : first & second;
+    }
+
     private FieldValue[] RandomRow() => rows[_random.Next(rows.Count)];
 
     private FilterField Field(int field) => Filter.Field(schema.Fields[field].Name);

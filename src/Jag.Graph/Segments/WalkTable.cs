@@ -1,18 +1,19 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Jag.Filters;
 using Jag.Storage;
 
 namespace Jag.Segments;
 
 /// <summary>One setting of the graph plan, and what the builder measured of it.</summary>
-/// <param name="Field">The position of the field that the filters tested, or <see cref="AnyField"/>.</param>
+/// <param name="Field">Which fields the filters tested, as <see cref="FilterFields"/> tells them apart.</param>
 /// <param name="Selectivity">The share of the rows that they passed.</param>
 /// <param name="K">The number of hits.</param>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
 {
     /// <summary>The filters were random, so no bucket helped them, and a real filter as wide is no harder.</summary>
-    public const int AnyField = -1;
+    public const int AnyField = FilterFields.NotNavigated;
 
     /// <summary>
     /// A walk keeps its recall while this share of the least usual number of neighbours pass the filter.

@@ -8,9 +8,9 @@ using Jag.Segments;
 namespace Jag.Build.Tuning;
 
 /// <summary>
-/// Calibrates the graph plan by running it: under random filters, which no bucket helps, and for each navigated field
-/// under that field's own kind of filter. Each goes from wide filters to narrower ones until the scan is clearly
-/// cheaper.
+/// Calibrates the graph plan by running it: under random filters, which no bucket helps; for each navigated field under
+/// that field's own kind of filter; and under filters of two such fields. Each goes from wide filters to narrower ones
+/// until the scan is cheaper.
 /// </summary>
 internal sealed class WalkCalibrator(
     Segment index, Calibration scans, Probe[] probes, Rehearsal[] workers, BuildRun run)
@@ -24,16 +24,7 @@ internal sealed class WalkCalibrator(
     /// <summary>No walk is tried if even the shortest would cost this share of the scan.</summary>
     private const double Hopeless = 0.75;
 
-    /// <summary>The seeds are this share of the matches that the scan would score, within bounds.</summary>
-    private const double SeedShare = 1.0 / 8;
-
     private const int LeastSeedsPerHit = 25;
-    private const int MostSeedsPerHit = 150;
-
-    /// <summary>A walk that costs more than this share of the scan is tried again with more seeds.</summary>
-    private const double WellSeeded = 0.5;
-
-    private const int MoreSeeds = 3;
 
     /// <summary>No walk of any use is shorter, without a filter.</summary>
     private const float LeastVisitsPerHit = 2;
@@ -57,6 +48,12 @@ internal sealed class WalkCalibrator(
 
     private const int DrawsPerFilter = 6;
 
+    /// <summary>The seeds are a share of the matches that the scan would score, up to so many for each hit.</summary>
+    private static readonly (double Share, int MostPerHit) UnfilteredSeeds = (1.0 / 8, 150);
+
+    /// <summary>Under a filter a visit meets few matches, so seeds are the cheaper way to them.</summary>
+    private static readonly (double Share, int MostPerHit) FilteredSeeds = (1.0 / 3, 450);
+
     private static readonly double[] RandomShares = [1, 1.0 / 4, 1.0 / 8, 1.0 / 16];
     private static readonly double[] FieldShares = [1.0 / 4, 1.0 / 10, 1.0 / 18, 1.0 / 48, 1.0 / 128];
     private static readonly float[] Slacks = [1.5f, 2.25f, 2.75f, 3.25f, 3.75f, 4.5f, 5.25f, 6, 7];
@@ -69,7 +66,8 @@ internal sealed class WalkCalibrator(
     {
         Schema schema = index.Header.Schema;
         int[] fields = [.. index.Header.NavigatedFields.Select(name => FilterFields.Standing(schema, name)).Distinct()];
-        run.Report(Calibrator.Stage, 0, fields.Length + 1);
+        int[] kinds = fields.Length > 1 ? [.. fields, FilterFields.SeveralNavigated] : fields;
+        run.Report(Calibrator.Stage, 0, kinds.Length + 1);
         foreach (int k in Calibration.Ks[..2])
         {
             // More hits take longer walks, so only the widest filters are tried.
@@ -78,15 +76,15 @@ internal sealed class WalkCalibrator(
         }
 
         FilterSampler? sampler = null;
-        foreach ((int done, int field) in fields.Index())
+        foreach ((int done, int kind) in kinds.Index())
         {
-            run.Report(Calibrator.Stage, done + 1, fields.Length + 1);
+            run.Report(Calibrator.Stage, done + 1, kinds.Length + 1);
             sampler ??= new FilterSampler(schema, SampleRows(), run.Options.Seed);
-            Descend(field, FieldShares, Calibration.Ks[0], share => Ask(
-                Calibration.Ks[0], () => Draw(sampler, field, share)));
+            Descend(kind, FieldShares, Calibration.Ks[0], share => Ask(Calibration.Ks[0], () => Draw(share, () =>
+                kind == FilterFields.SeveralNavigated ? sampler.DrawPair(fields, share) : sampler.Draw(kind, share))));
         }
 
-        run.Report(Calibrator.Stage, fields.Length + 1, fields.Length + 1);
+        run.Report(Calibrator.Stage, kinds.Length + 1, kinds.Length + 1);
         return new WalkTable([.. _walks]);
 
         static Func<BoundFilter?> Always(BoundFilter filter) => () => filter;
@@ -101,7 +99,7 @@ internal sealed class WalkCalibrator(
             {
                 Visits = LeastVisitsPerHit * k / MathF.Sqrt((float)share),
                 ScoredShare = (float)share / 2,
-                SeedShare = (float)SeedShare * scans.Find(share, k, UsualRecall).CellShare,
+                SeedShare = (float)UnfilteredSeeds.Share * scans.Find(share, k, UsualRecall).CellShare,
             };
             if (CostRatio(least with { Recall = UsualRecall }) > Hopeless)
             {
@@ -128,28 +126,21 @@ internal sealed class WalkCalibrator(
             return true;
         }
 
+        bool isFiltered = selectivity * LeastNarrowing <= 1;
+        (double seedShare, int mostSeeds) = isFiltered ? FilteredSeeds : UnfilteredSeeds;
         double scored = scans.Find(selectivity, k, UsualRecall).CellShare * selectivity * index.Count;
-        int seeds = (int)Math.Clamp(SeedShare * scored, LeastSeedsPerHit * k, MostSeedsPerHit * k);
-        var kind = new WalkBudget(field, selectivity, k) { Seeds = seeds, LeastClearance = WalkBudget.LeastWalkable };
-        kind = kind with { MostVisits = MostVisits(kind) };
-        WalkBudget[] curve = Curve(kind, questions);
-        if (UsualCost(curve) > WellSeeded)
+        var kind = new WalkBudget(field, selectivity, k)
         {
-            WalkBudget[] other = Curve(kind with { Seeds = MoreSeeds * seeds }, questions);
-            curve = UsualCost(other) < UsualCost(curve) ? other : curve;
-        }
-
-        bool wins = UsualCost(curve) < 1;
+            Seeds = (int)Math.Clamp(seedShare * scored, LeastSeedsPerHit * k, mostSeeds * k),
+            LeastClearance = WalkBudget.LeastWalkable,
+        };
+        WalkBudget[] curve = Curve(kind with { MostVisits = MostVisits(kind) }, questions);
+        bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < 1);
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
-        _walks.AddRange(wins || selectivity * LeastNarrowing > 1 ? curve : []);
+        _walks.AddRange(wins || !isFiltered ? curve : []);
         return wins;
     }
-
-    private double UsualCost(WalkBudget[] curve) => curve
-        .Where(walk => walk.Recall == UsualRecall)
-        .Select(walk => CostRatio(walk))
-        .FirstOrDefault(double.PositiveInfinity);
 
     /// <summary>
     /// The cheapest setting for each recall. More slack makes every walk longer, and lets more of them be trusted.
@@ -227,9 +218,9 @@ internal sealed class WalkCalibrator(
         return [.. questions.OfType<Question>()];
     }
 
-    private BoundFilter? Draw(FilterSampler sampler, int field, double share) =>
+    private BoundFilter? Draw(double share, Func<Filter?> draw) =>
         Enumerable.Range(0, DrawsPerFilter)
-            .Select(_ => index.Bind(sampler.Draw(field, share) ?? Filter.None, run.Cancellation))
+            .Select(_ => index.Bind(draw() ?? Filter.None, run.Cancellation))
             .FirstOrDefault(
                 filter => filter.EstimatedMatches / (share * index.Count) is > 1 / ShareTolerance and < ShareTolerance);
 

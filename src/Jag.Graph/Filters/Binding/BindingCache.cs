@@ -35,8 +35,7 @@ internal sealed class BindingCache(ColumnSet columns)
 
         // Two threads may race here. The loser's link is dropped, and it binds again next time.
         var root = new FilterBinder(columns, _resolved, cancellation).Bind(filter.Root);
-        var bound =
-            new BoundFilter(root, columns.Rows.Count) { SoleField = FilterFields.Sole(columns.Schema, filter.Root) };
+        var bound = new BoundFilter(root, columns.Rows.Count) { Source = filter.Root };
         filter.Bindings = new Link(_owner, bound, anyClosed ? OpenLinks(first) : first);
         return bound;
     }

@@ -32,7 +32,7 @@ internal sealed class BoundFilter
     {
         _root = new LiveCondition(all._root, dead);
         _nodes = all._nodes;
-        SoleField = all.SoleField;
+        Source = all.Source;
         EstimatedMatches = ((all.EstimatedMatches * (_nodes - dead.Count)) + _nodes - 1) / _nodes;
         MatchNanosPerRow = all.MatchNanosPerRow + Costs.ScanOutput;
         ListNanos = all.ListNanos + (all.EstimatedMatches * Costs.Copy);
@@ -41,8 +41,8 @@ internal sealed class BoundFilter
     /// <summary>Whether every row is known to match.</summary>
     public bool MatchesAll { get; }
 
-    /// <inheritdoc cref="FilterFields.Sole(Schema, FilterNode)"/>
-    public int SoleField { get; init; } = -1;
+    /// <summary>The filter as it was written; null for none.</summary>
+    public FilterNode? Source { get; init; }
 
     /// <summary>Exact for a test of one value or tag; 0 only when nothing can match.</summary>
     public long EstimatedMatches { get; }

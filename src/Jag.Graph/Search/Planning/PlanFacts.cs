@@ -1,3 +1,4 @@
+using Jag.Filters;
 using Jag.Segments;
 
 namespace Jag.Search.Planning;
@@ -8,7 +9,7 @@ internal readonly record struct PlanFacts(int Rows, int Cells, Calibration Calib
     /// <summary>How many rows pass the filter: an estimate, until they are listed.</summary>
     public long Matches { get; init; }
 
-    /// <summary>The position of the one field that the filter tests, or -1.</summary>
+    /// <summary>The <see cref="FilterFields.Kind(Schema, IReadOnlyList{string}, FilterNode)"/> of the filter.</summary>
     public int Field { get; init; }
 
     /// <summary>The cost of listing the matches; infinite if every row is one.</summary>
@@ -32,7 +33,7 @@ internal readonly record struct PlanFacts(int Rows, int Cells, Calibration Calib
         new(segment.Count, segment.Codes.Cells.Count, segment.Calibration, task.K, task.Options)
         {
             Matches = task.Filter.EstimatedMatches,
-            Field = task.Filter.SoleField,
+            Field = FilterFields.Kind(segment.Header.Schema, segment.Header.NavigatedFields, task.Filter.Source),
             ListingCost = task.Filter.MatchesAll ? double.PositiveInfinity : PlanCosts.Listing(task.Filter),
             MatchingCostPerRow = task.Filter.MatchNanosPerRow,
             Residence = task.Options.Residence == PageResidence.Auto ? segment.Residence : task.Options.Residence,

@@ -57,7 +57,7 @@ internal static class Planner
         return new QueryPlan(plan, reason, budget) { Walk = walk, Costs = (scanCost, walkCost) };
     }
 
-    /// <summary>The better of the walk for random filters and that for the filter's own field.</summary>
+    /// <summary>The better of the walk for random filters and that for the filter's own fields.</summary>
     private static (WalkBudget Walk, double Cost) CheapestWalk(in PlanFacts facts, in Budget scan)
     {
         (WalkBudget Walk, double Cost) best = (WalkBudget.After(scan, facts.K), double.PositiveInfinity);
