@@ -45,7 +45,8 @@ internal sealed class Searcher : IDisposable
         // Few rows may lie within a maximum distance, so the search is for more only while it keeps finding them.
         int full = Math.Max(k, Calibration.Ks[0]);
         var task = new SearchTask(full, filter, options, cancellation) { Bound = bound };
-        if (task.MaxDistance is not null && task.StopsByEvidence && options is { Plan: not SearchPlan.Exact, Recall: < 1 })
+        if (task.MaxDistance is not null && task.StopsByEvidence
+            && options is { Plan: not SearchPlan.Exact, Recall: < 1 })
         {
             task = task with { K = Calibration.Ks[0] };
         }
