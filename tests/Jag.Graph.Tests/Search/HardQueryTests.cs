@@ -56,14 +56,16 @@ public sealed class HardQueryTests(HardQueryTests.Data data) : IClassFixture<Har
         AssertRecall(Test, [.. Centres.Select(_ => Mean(random.GetItems(Test.Vectors, rows)))], _ => (null, null));
     }
 
-    [Fact]
-    public void A_filter_may_exclude_the_hundred_nearest_rows()
+    [Theory]
+    [InlineData(100)]
+    [InlineData(1000)]
+    public void A_filter_may_exclude_the_nearest_rows(int count)
     {
         float[][] queries = Near(Centres, Queries, 0.7f, seed: 7);
 
         AssertRecall(Test, queries, i =>
         {
-            var seen = Test.Nearest(queries[i], 100).ToHashSet();
+            var seen = Test.Nearest(queries[i], count).ToHashSet();
             return (!Filter.Ids(seen.Select(row => $"{row}")), row => !seen.Contains(row));
         });
     }

@@ -65,6 +65,14 @@ internal static class Tuned
     public static double RecallForBest(int few, int k, double recall) =>
         few >= k ? recall : 1 - ((1 - recall) * Math.Sqrt((double)k / few));
 
+    /// <summary>A search that reads more nodes than this has its hits in a crowd of rows about as near.</summary>
+    public static long CrowdedReads(int k) => 100 + (10L * k);
+
+    /// <summary>
+    /// The recall to aim at when all k hits are about as far as the last, which is the one that is missed most.
+    /// </summary>
+    public static double RecallAtTheEdge(double recall) => 1 - ((1 - recall) / 2);
+
     /// <summary>A margin that needs no learning: fewer normal errors exceed it than the recall may lose.</summary>
     public static float UnlearntMargin(double recall) => (float)Math.Min(Math.Sqrt(-1.5 * Math.Log(1 - recall)), 4);
 

@@ -32,6 +32,7 @@ internal sealed class ScanPlan(Workspace work)
         // tight.
         float radius = Math.Min(work.Candidates.Radius, work.Candidates.MostRadius(task));
         float bias = (radius - work.Beam.Radius) / work.Beam.TypicalError;
+        bool isCrowded = work.Nodes.ExactDistances > Tuned.CrowdedReads(task.K);
         if (work.Candidates.EndedInTies())
         {
             // Wide enough that the lowest rows win.
@@ -39,10 +40,12 @@ internal sealed class ScanPlan(Workspace work)
                 Math.Max(PlanFacts.Of(work.Segment, task).BudgetFor(Tuned.TieRecall).Reach, task.Budget.Reach);
             RunAfresh(task with { Budget = task.Budget with { Reach = reach, Margin = Tuned.TieMargin } });
         }
-        else if (bias > Tuned.MostBias && float.IsFinite(radius))
+        else if ((bias > Tuned.MostBias || isCrowded) && float.IsFinite(radius))
         {
-            float margin = Math.Max(task.Budget.Margin, Tuned.UnlearntMargin(task.Options.Recall));
-            RunAfresh(task with { Budget = task.Budget with { Margin = margin }, Headroom = bias });
+            double recall = Tuned.RecallAtTheEdge(task.Options.Recall);
+            Budget wider = PlanFacts.Of(work.Segment, task).BudgetFor(recall);
+            float margin = Math.Max(task.Budget.Margin, Tuned.UnlearntMargin(recall));
+            RunAfresh(task with { Budget = wider with { Margin = margin }, Headroom = Math.Max(bias, 0) });
         }
     }
 
