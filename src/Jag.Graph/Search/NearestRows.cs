@@ -1,3 +1,5 @@
+using Jag.Primitives;
+
 namespace Jag.Search;
 
 /// <summary>A row with its exact distance. The order is the contract's: by distance, then row.</summary>
@@ -11,6 +13,7 @@ internal readonly record struct Neighbour(double Distance, int Row, int Node)
 internal sealed class NearestRows
 {
     private readonly PriorityQueue<byte, FarthestFirst> _rows = new();
+    private readonly NodeSet _nodes = new();
     private int _k;
 
     public int Count => _rows.Count;
@@ -44,6 +47,24 @@ internal sealed class NearestRows
         if (_rows.Count == _k && _rows.TryPeek(out _, out FarthestFirst farthest))
         {
             Radius = farthest.Row.Distance;
+        }
+    }
+
+    /// <summary>Offers rows that may be held already.</summary>
+    public void Merge(ReadOnlySpan<Neighbour> rows)
+    {
+        _nodes.Clear();
+        foreach ((_, FarthestFirst held) in _rows.UnorderedItems)
+        {
+            _nodes.Add(held.Row.Node);
+        }
+
+        foreach (Neighbour row in rows)
+        {
+            if (_nodes.Add(row.Node))
+            {
+                Offer(row);
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using Jag.Primitives;
 using Jag.Search.Planning;
 using Jag.Segments;
 
@@ -6,18 +7,26 @@ namespace Jag.Search.Scan;
 /// <summary>Scores the matches of the nearest cells by their codes, and then reads the best few.</summary>
 internal sealed class ScanPlan(Workspace work)
 {
+    private readonly Buffer<Neighbour> _earlier = new();
+
     public void Run(in SearchTask task)
     {
         FillBeam(task, task.Budget with { Margin = task.Budget.Margin + task.Headroom });
         Finish(task);
     }
 
-    /// <summary>Forgets what another plan has found, and any fixed counts, and scans.</summary>
+    /// <summary>
+    /// Scans from the start, without any fixed counts. The hits so far stay, as a walk finds some in far cells.
+    /// </summary>
     public void RunAfresh(in SearchTask task)
     {
-        work.Nodes.Nearest.Reset(task.K);
+        NearestRows nearest = work.Nodes.Nearest;
+        Span<Neighbour> earlier = _earlier.Take(nearest.Count);
+        nearest.Drain(earlier);
+        nearest.Reset(task.K);
         work.Cells.Rewind();
         Run(task with { Options = task.Options with { Beam = null, Seeds = null } });
+        nearest.Merge(earlier);
     }
 
     /// <summary>Scans again if the exact distances show that the estimates could not order the best rows.</summary>
