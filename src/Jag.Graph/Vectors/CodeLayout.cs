@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -118,6 +119,12 @@ internal readonly struct CodeTail(float offset, int cell, float step)
 
     /// <summary>The length that one level stands for.</summary>
     public float Step => BitConverter.UInt32BitsToSingle(_stepAndCell & 0xFFFF0000);
+
+    /// <summary>Squared distances, given those from the codes' centres and the products with their grid vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> Estimate(
+        Vector<float> toCentre, Vector<float> offset, Vector<float> step, Vector<float> product) =>
+        toCentre + offset - ((step + step) * product);
 
     public static float RoundStep(float step) =>
         BitConverter.UInt32BitsToSingle((BitConverter.SingleToUInt32Bits(step) + 0x8000) & 0xFFFF0000);

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Jag.Storage;
 
@@ -23,6 +25,26 @@ internal sealed class CodeStage
     public ReadOnlySpan<byte> Code(int node) => Section.Peek<byte>((long)node * Layout.Bytes, Layout.Bytes);
 
     public CodeTail Tail(int node) => MemoryMarshal.Read<CodeTail>(Code(node)[Layout.LevelBytes..]);
+
+    /// <summary>Finds the codes of nodes, of which there must be whole registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Locate(ReadOnlySpan<int> nodes, byte** addresses)
+    {
+        Vector<ulong> start = new((ulong)Section.Pointer), bytes = new((ulong)Layout.Bytes);
+        Vector<uint> highest = default;
+        ulong* next = (ulong*)addresses;
+        foreach (Vector<uint> some in MemoryMarshal.Cast<int, Vector<uint>>(nodes))
+        {
+            highest = Vector.Max(highest, some);
+            (start + (Vector.WidenLower(some) * bytes)).Store(next);
+            (start + (Vector.WidenUpper(some) * bytes)).Store(next + Vector<ulong>.Count);
+            next += Vector<uint>.Count;
+        }
+
+        // The section's length was checked against the count, so a node below it has a whole code.
+        ArgumentOutOfRangeException.ThrowIfEqual(
+            Vector.GreaterThanOrEqualAny(highest, new Vector<uint>((uint)Count)), true, nameof(nodes));
+    }
 
     /// <summary>Checks that each code names its cell and has valid factors.</summary>
     public void Verify(CellTable cells, CancellationToken cancellation)

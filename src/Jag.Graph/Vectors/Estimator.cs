@@ -82,6 +82,28 @@ internal sealed class Estimator
         return Rough;
     }
 
+    /// <summary>The same for runs of nodes, from blocks of their codes. It gives no errors.</summary>
+    public Estimates EstimateRoughly(ReadOnlySpan<NodeRun> runs, CodeBlocks blocks)
+    {
+        int count = 0;
+        foreach (NodeRun run in runs)
+        {
+            count += run.Count;
+        }
+
+        Count += count;
+        Rough.Resize(count);
+        count = 0;
+        foreach (NodeRun run in runs)
+        {
+            blocks.Score(
+                run, _first, Cells.Rough[run.Cell], Rough.Products.AsSpan(count), Rough.Distances.AsSpan(count));
+            count += run.Count;
+        }
+
+        return Rough;
+    }
+
     /// <summary>Estimates by their whole codes those nodes that may then lie within a margin of a radius.</summary>
     /// <param name="nodes">The nodes that were last estimated roughly. It becomes those that the result is for.</param>
     /// <param name="radius">A squared distance.</param>

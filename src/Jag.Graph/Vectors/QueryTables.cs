@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -8,12 +10,14 @@ namespace Jag.Vectors;
 /// A query as the tables of <see cref="CodeKernels"/>. Each bit of a code has a weight: the query's component, times
 /// the bit's value in its level. The weights are rounded to whole units, and a table holds the 16 sums of four of them.
 /// </summary>
-internal sealed class QueryTables(CodeLayout layout)
+internal sealed unsafe class QueryTables(CodeLayout layout)
 {
     private const int Row = CodeLayout.ChunkBytes;
 
     /// <summary>Four weights make a table, and rounding can add half a unit to each.</summary>
     private const int MostUnits = CodeKernels.MaxEntry - 2;
+
+    private readonly int _chunks = layout.Chunks;
 
     public byte[] Entries { get; } = new byte[layout.Chunks * CodeKernels.TableBytesPerChunk];
 
@@ -52,6 +56,68 @@ internal sealed class QueryTables(CodeLayout layout)
 
         Constant = -Unit * halfSums / 2;
         Error = TensorPrimitives.Norm(weights) / 2;
+    }
+
+    /// <summary>Adds the query's product with each of some scattered codes.</summary>
+    /// <param name="codes">Their addresses.</param>
+    /// <param name="count">Their number: whole groups, and at most <see cref="CodeKernels.MaxGroup"/>.</param>
+    /// <param name="products">One for each.</param>
+    /// <param name="next">No more than a <see cref="CodeKernels.MaxGroup"/> of codes to prefetch meanwhile.</param>
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddProducts(byte** codes, int count, float* products, CodeKernels.Upcoming next)
+    {
+        Sums sums;
+        fixed (byte* entries = Entries)
+        {
+            for (int chunk = 0; chunk < _chunks; chunk += CodeKernels.MaxChunks)
+            {
+                for (int i = 0; i < count; i += CodeKernels.Group)
+                {
+                    int ahead = chunk == 0 ? Math.Min(next.Count - i, CodeKernels.Group) : 0;
+                    CodeKernels.Sums(
+                        entries, PartFrom(chunk), codes + i, (ushort*)&sums, new(next.Codes + i, ahead, next.Bytes));
+                    AddScaled((ushort*)&sums, chunk, products + i);
+                }
+            }
+        }
+    }
+
+    /// <summary>Adds the query's product with each code of an interleaved block.</summary>
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddProducts(byte* block, float* products)
+    {
+        Sums sums;
+        fixed (byte* entries = Entries)
+        {
+            for (int chunk = 0; chunk < _chunks; chunk += CodeKernels.MaxChunks)
+            {
+                CodeKernels.BlockSums(entries, PartFrom(chunk), block, (ushort*)&sums);
+                AddScaled((ushort*)&sums, chunk, products);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int First, int End) PartFrom(int chunk) => (chunk, Math.Min(_chunks, chunk + CodeKernels.MaxChunks));
+
+    /// <summary>Adds a group's sums over the chunks from one on. The constant comes with the first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddScaled(ushort* sums, int chunk, float* products)
+    {
+        Vector<float> unit = new(Unit), constant = new(chunk == 0 ? Constant : 0);
+        for (nint i = 0; i < CodeKernels.Group; i += Vector<ushort>.Count)
+        {
+            Vector.Widen(Vector.Load(sums + i), out Vector<uint> low, out Vector<uint> high);
+            Add(low, products + i, unit, constant);
+            Add(high, products + i + Vector<float>.Count, unit, constant);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Add(Vector<uint> sum, float* product, Vector<float> unit, Vector<float> constant) =>
+            (Vector.MultiplyAddEstimate(Vector.ConvertToSingle(Vector.AsVectorInt32(sum)), unit, constant)
+                + Vector.Load(product)).Store(product);
     }
 
     private static float WidestTable(ReadOnlySpan<Vector128<float>> quads)
@@ -111,5 +177,11 @@ internal sealed class QueryTables(CodeLayout layout)
         return Vector128.Narrow(
             Vector128.Narrow(Vector128.ConvertToInt32Native(a), Vector128.ConvertToInt32Native(b)),
             Vector128.Narrow(Vector128.ConvertToInt32Native(c), Vector128.ConvertToInt32Native(d)));
+    }
+
+    [InlineArray(CodeKernels.MaxGroup)]
+    private struct Sums
+    {
+        private ushort _first;
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Jag.Primitives.Simd;
@@ -78,35 +79,55 @@ internal static unsafe class Sketch
         where TSimd : ISimd<TVector>
         where TVector : unmanaged
     {
-        nint length = sketch.Length;
-        int last = dots.Length - 1;
+        nint length = sketch.Length, count = dots.Length, i = 0;
         fixed (short* query = sketch, start = table)
+        fixed (int* chosen = rows, results = dots)
         {
-            for (int i = 0; i <= last; i += 4)
+            for (; i + 4 <= count; i += 4)
             {
-                // Four rows share each load of the query and one reduction. A short group repeats its last row.
-                int second = Math.Min(i + 1, last), third = Math.Min(i + 2, last), fourth = Math.Min(i + 3, last);
-                short* a = start + (length * (rows.IsEmpty ? i : rows[i]));
-                short* b = start + (length * (rows.IsEmpty ? second : rows[second]));
-                short* c = start + (length * (rows.IsEmpty ? third : rows[third]));
-                short* d = start + (length * (rows.IsEmpty ? fourth : rows[fourth]));
-                TVector sumA = default, sumB = default, sumC = default, sumD = default;
-                for (nint at = 0; at < length; at += TSimd.Lanes * 8)
-                {
-                    TVector part = TSimd.Load(query + at);
-                    sumA = TSimd.Add32(sumA, TSimd.MultiplyAdd16(part, TSimd.Load(a + at)));
-                    sumB = TSimd.Add32(sumB, TSimd.MultiplyAdd16(part, TSimd.Load(b + at)));
-                    sumC = TSimd.Add32(sumC, TSimd.MultiplyAdd16(part, TSimd.Load(c + at)));
-                    sumD = TSimd.Add32(sumD, TSimd.MultiplyAdd16(part, TSimd.Load(d + at)));
-                }
+                (nint a, nint b, nint c, nint d) = chosen is null
+                    ? (i, i + 1, i + 2, i + 3)
+                    : (chosen[i], chosen[i + 1], chosen[i + 2], chosen[i + 3]);
+                FourDots<TSimd, TVector>(query, length, start, a, b, c, d).Store(results + i);
+            }
 
-                Vector128<int> sums = TSimd.AddLanes(TSimd.SumWithinLanes(sumA, sumB, sumC, sumD));
-                dots[fourth] = sums[3];
-                dots[third] = sums[2];
-                dots[second] = sums[1];
-                dots[i] = sums[0];
+            if (i < count)
+            {
+                // A short group repeats its last row.
+                nint last = count - 1, second = Math.Min(i + 1, last);
+                (nint a, nint b, nint c) = chosen is null ? (i, second, last) : (chosen[i], chosen[second], chosen[last]);
+                Vector128<int> sums = FourDots<TSimd, TVector>(query, length, start, a, b, c, c);
+                (results[last], results[second], results[i]) = (sums[2], sums[1], sums[0]);
             }
         }
+    }
+
+    /// <summary>Four rows share each load of the query, and one reduction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<int> FourDots<TSimd, TVector>(
+        short* query, nint length, short* table, nint first, nint second, nint third, nint fourth)
+        where TSimd : ISimd<TVector>
+        where TVector : unmanaged
+    {
+        short* a = table + (length * first), b = table + (length * second);
+        short* c = table + (length * third), d = table + (length * fourth);
+        TVector sumA = default, sumB = default, sumC = default, sumD = default;
+        nint step = TSimd.Lanes * 8, at = 0;
+        do
+        {
+            TVector part = TSimd.Load(query + at), next = TSimd.Load(query + at + step);
+            sumA = TSimd.Add32(sumA, TSimd.MultiplyAdd16(part, TSimd.Load(a + at)));
+            sumB = TSimd.Add32(sumB, TSimd.MultiplyAdd16(part, TSimd.Load(b + at)));
+            sumC = TSimd.Add32(sumC, TSimd.MultiplyAdd16(part, TSimd.Load(c + at)));
+            sumD = TSimd.Add32(sumD, TSimd.MultiplyAdd16(part, TSimd.Load(d + at)));
+            sumA = TSimd.Add32(sumA, TSimd.MultiplyAdd16(next, TSimd.Load(a + at + step)));
+            sumB = TSimd.Add32(sumB, TSimd.MultiplyAdd16(next, TSimd.Load(b + at + step)));
+            sumC = TSimd.Add32(sumC, TSimd.MultiplyAdd16(next, TSimd.Load(c + at + step)));
+            sumD = TSimd.Add32(sumD, TSimd.MultiplyAdd16(next, TSimd.Load(d + at + step)));
+        }
+        while ((at += 2 * step) < length);
+
+        return TSimd.AddLanes(TSimd.SumWithinLanes(sumA, sumB, sumC, sumD));
     }
 
     private static int SquaredLength<TSimd, TVector>(ReadOnlySpan<short> sketch)
@@ -125,6 +146,7 @@ internal static unsafe class Sketch
     private static void Dispatch(
         ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
     {
+        ArgumentOutOfRangeException.ThrowIfZero(sketch.Length);
         ArgumentOutOfRangeException.ThrowIfNotEqual(sketch.Length % Space.Block, 0);
         if (Simd512.IsSupported)
         {

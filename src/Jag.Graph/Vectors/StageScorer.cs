@@ -11,6 +11,7 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
 
     private readonly float[] _weights = new float[stage.Layout.LevelBytes * 8];
     private readonly QueryTables _coarse = new(stage.Layout);
+    private readonly nint _levelBytes = stage.Layout.LevelBytes;
     private QueryTables? _fine;
     private bool _usesFine;
 
@@ -55,6 +56,7 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
     /// <param name="centreError">The standard error of those.</param>
     /// <param name="estimates">Receives the estimates.</param>
     [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Score(ReadOnlySpan<int> nodes, ReadOnlySpan<float> toCentres, float centreError, Estimates estimates)
     {
         byte** addresses = stackalloc byte*[2 * Batch];
@@ -68,112 +70,98 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
                 int upcoming = Locate(nodes[Math.Min(first + Batch, nodes.Length)..], next);
                 int count = Math.Min(Batch, nodes.Length - first);
                 int padded = (count + CodeKernels.Group - 1) & -CodeKernels.Group;
-                for (int i = count; i < padded; i++)
-                {
-                    current[i] = current[0];
-                }
-
-                AddProducts(_coarse, current, padded, products + first, next, upcoming);
+                _coarse.AddProducts(current, padded, products + first, new(next, upcoming, stage.Layout.Bytes));
                 if (_usesFine)
                 {
-                    AddProducts(_fine!, current, padded, products + first, next, upcoming: 0);
+                    _fine!.AddProducts(current, padded, products + first, next: default);
                 }
 
-                Finish(current, padded, toCentres, centreError, products + first, distances + first, errors + first);
+                Finish(current, count, toCentres, centreError, products + first, distances + first, errors + first);
             }
         }
     }
 
-    /// <summary>Finds the codes of a batch of nodes, and returns their number.</summary>
+    /// <summary>Adds this stage's products for the codes of an interleaved block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddProducts(byte* block, float* products)
+    {
+        _coarse.AddProducts(block, products);
+        if (_usesFine)
+        {
+            _fine!.AddProducts(block, products);
+        }
+    }
+
+    /// <summary>Finds the codes of up to a batch of nodes, and returns their number. The first fills any rest.</summary>
+    [SkipLocalsInit]
     private int Locate(ReadOnlySpan<int> nodes, byte** addresses)
     {
-        byte* start = stage.Section.Pointer;
-        nint bytes = stage.Layout.Bytes;
-        uint limit = (uint)stage.Count;
-        nodes = nodes[..Math.Min(Batch, nodes.Length)];
-        for (int i = 0; i < nodes.Length; i++)
+        if (nodes.Length is > 0 and < Batch)
         {
-            // The section's length was checked against the count, so a node below it has a whole code.
-            uint node = (uint)nodes[i];
-            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(node, limit);
-            addresses[i] = start + (node * bytes);
+            Span<int> whole = stackalloc int[Batch];
+            whole.Fill(nodes[0]);
+            nodes.CopyTo(whole);
+            stage.Locate(whole, addresses);
+        }
+        else if (!nodes.IsEmpty)
+        {
+            stage.Locate(nodes[..Batch], addresses);
         }
 
-        return nodes.Length;
-    }
-
-    [SkipLocalsInit]
-    private void AddProducts(QueryTables tables, byte** codes, int count, float* products, byte** next, int upcoming)
-    {
-        ushort* sums = stackalloc ushort[Batch];
-        int chunks = stage.Layout.Chunks;
-        fixed (byte* entries = tables.Entries)
-        {
-            for (int chunk = 0; chunk < chunks; chunk += CodeKernels.MaxChunks)
-            {
-                (int, int) part = (chunk, Math.Min(chunks, chunk + CodeKernels.MaxChunks));
-                for (int i = 0; i < count; i += CodeKernels.Group)
-                {
-                    int ahead = chunk == 0 ? Math.Clamp(upcoming - i, 0, CodeKernels.Group) : 0;
-                    CodeKernels.Sums(entries, part, codes + i, sums + i, new(next + i, ahead, stage.Layout.Bytes));
-                }
-
-                Vector<float> unit = new(tables.Unit), constant = new(chunk == 0 ? tables.Constant : 0);
-                for (int i = 0; i < count; i += Vector<ushort>.Count)
-                {
-                    Vector.Widen(Vector.Load(sums + i), out Vector<uint> low, out Vector<uint> high);
-                    Add(Vector.ConvertToSingle(Vector.AsVectorInt32(low)), products + i);
-                    Add(Vector.ConvertToSingle(Vector.AsVectorInt32(high)), products + i + Vector<float>.Count);
-                }
-
-                [MethodImpl(MethodImplOptions.AggressiveInlining)]
-                void Add(Vector<float> sum, float* product) =>
-                    (Vector.Load(product) + Vector.MultiplyAddEstimate(sum, unit, constant)).Store(product);
-            }
-        }
+        return Math.Min(Batch, nodes.Length);
     }
 
     /// <summary>Applies each code's <see cref="CodeTail"/>.</summary>
     [SkipLocalsInit]
     private void Finish(
         byte** codes,
-        int count,
+        nint count,
         ReadOnlySpan<float> byCell,
         float centreError,
         float* products,
         float* distances,
         float* errors)
     {
-        ulong* tails = stackalloc ulong[Batch];
-        float* toCentres = stackalloc float[Batch];
-        nint tailOffset = stage.Layout.LevelBytes;
-
-        // A damaged code gives a wrong estimate, which verify finds, but never a read outside the table.
-        fixed (float* squared = byCell)
-        {
-            ulong cellMask = (ulong)byCell.Length - 1;
-            for (nint i = 0; i < count; i++)
-            {
-                ulong tail = tails[i] = *(ulong*)(codes[i] + tailOffset);
-                toCentres[i] = squared[(tail >> 32) & cellMask];
-            }
-        }
-
         var stepBits = new Vector<uint>(0xFFFF0000);
         Vector<float> roundingStep = new(cells.RoundingStep), roundingError = new(cells.RoundingError);
         Vector<float> codeVariance = new(CodeTable.ErrorPerStep * CodeTable.ErrorPerStep);
         Vector<float> tableVariance = new(4 * ProductError * ProductError);
         Vector<float> centreVariance = new(centreError * centreError);
-        for (int i = 0; i < count; i += Vector<float>.Count)
+        bool areCentresExact = centreError == 0;
+        ulong* tails = stackalloc ulong[Batch];
+        float* toCentres = stackalloc float[Batch];
+        nint tailOffset = _levelBytes;
+
+        // A damaged code gives a wrong estimate, which verify finds, but never a read outside the table.
+        fixed (float* squared = byCell)
+        {
+            ulong cellMask = (ulong)byCell.Length - 1;
+            for (nint i = 0, end = (count + Vector<float>.Count - 1) & -Vector<float>.Count; i < end; i += 4)
+            {
+                ReadTail(codes + i, 0, tailOffset, squared, cellMask, tails + i, toCentres + i);
+                ReadTail(codes + i, 1, tailOffset, squared, cellMask, tails + i, toCentres + i);
+                ReadTail(codes + i, 2, tailOffset, squared, cellMask, tails + i, toCentres + i);
+                ReadTail(codes + i, 3, tailOffset, squared, cellMask, tails + i, toCentres + i);
+            }
+        }
+
+        for (nint i = 0; i < count; i += Vector<float>.Count)
         {
             Vector<ulong> low = Vector.Load(tails + i), high = Vector.Load(tails + i + Vector<ulong>.Count);
             Vector<float> offset = Vector.AsVectorSingle(Vector.Narrow(low, high));
             Vector<float> step = Vector.AsVectorSingle(Vector.Narrow(low >>> 32, high >>> 32) & stepBits);
             Vector<float> toCentre = Vector.Load(toCentres + i);
-            (toCentre + offset - ((step + step) * Vector.Load(products + i))).Store(distances + i);
+            CodeTail.Estimate(toCentre, offset, step, Vector.Load(products + i)).Store(distances + i);
             var errorPerStep = Vector.SquareRoot(Vector.MultiplyAddEstimate(toCentre, codeVariance, tableVariance));
             var error = Vector.MultiplyAddEstimate(step + roundingStep, errorPerStep, roundingError);
-            (centreError == 0 ? error : Vector.SquareRoot((error * error) + centreVariance)).Store(errors + i);
+            (areCentresExact ? error : Vector.SquareRoot((error * error) + centreVariance)).Store(errors + i);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void ReadTail(byte** codes, nint i, nint at, float* squared, ulong mask, ulong* tails, float* toCentres)
+        {
+            ulong tail = tails[i] = *(ulong*)(codes[i] + at);
+            toCentres[i] = squared[(tail >> 32) & mask];
         }
     }
 }

@@ -31,19 +31,15 @@ internal static class CellBuilder
         using var cellOfRow = ScratchArray<ushort>.Create(run.Folder, vectors.Count);
         var finder = new CellFinder(centres, space.Length, run);
         int[] trial = new SplitMix(0).Sample(vectors.Count, CellFinder.TrialRows);
-        bool climbs = finder.ClimbsWell(new Assigner(vectors, space, trial.Length).Sketches(trial));
-        Assigner[] workers = run.Workers(() => new Assigner(vectors, space, CellFinder.BlockRows));
+        Assigner[] workers = run.Workers(() => new Assigner(vectors, space));
+        bool climbs = finder.ClimbsWell([.. trial.SelectMany(row => workers[0].SketchOf(row).ToArray())]);
         for (int start = 0; start < vectors.Count; start += RowsPerEntry)
         {
             int count = Math.Min(RowsPerEntry, vectors.Count - start);
             if (checkpoint?.TryReplay(cellOfRow.Slice(start, count)) != true)
             {
-                run.ForEach(workers, (count + CellFinder.BlockRows - 1) / CellFinder.BlockRows, (worker, block) =>
-                {
-                    int first = start + (block * CellFinder.BlockRows);
-                    int rows = Math.Min(CellFinder.BlockRows, start + count - first);
-                    worker.Assign(finder, climbs, first, cellOfRow.Slice(first, rows));
-                });
+                run.ForRange(workers, start, start + count, (worker, row) =>
+                    cellOfRow[row] = (ushort)worker.Assign(finder, climbs, row).Cell);
                 checkpoint?.Append<ushort>(cellOfRow.Slice(start, count));
             }
 
@@ -53,38 +49,21 @@ internal static class CellBuilder
         return new NodeOrder(vectors, centres, space.Length, cellOfRow.Span, run);
     }
 
-    /// <summary>One thread's scratch for so many rows.</summary>
-    private sealed class Assigner(VectorSpool vectors, Space space, int capacity)
+    /// <summary>One thread's scratch.</summary>
+    private sealed class Assigner(VectorSpool vectors, Space space)
     {
         private readonly float[] _point = new float[space.Length];
-        private readonly short[] _sketches = new short[capacity * space.Length];
-        private readonly Buffer<int> _scores = new();
+        private readonly short[] _sketch = new short[space.Length];
+        private readonly CentreScreen.Scratch _scratch = new(space.Length);
 
-        public ReadOnlySpan<short> Sketches(ReadOnlySpan<int> rows)
+        public ReadOnlySpan<short> SketchOf(int row)
         {
-            for (int i = 0; i < rows.Length; i++)
-            {
-                space.MapRow(vectors[rows[i]], _point);
-                Sketch.Round(_point, _sketches.AsSpan(i * space.Length, space.Length));
-            }
-
-            return _sketches.AsSpan(0, rows.Length * space.Length);
+            space.MapRow(vectors[row], _point);
+            Sketch.Round(_point, _sketch);
+            return _sketch;
         }
 
-        public void Assign(CellFinder finder, bool climbs, int first, Span<ushort> cells)
-        {
-            Span<int> rows = stackalloc int[cells.Length];
-            Span<Assignment> found = stackalloc Assignment[cells.Length];
-            for (int i = 0; i < rows.Length; i++)
-            {
-                (rows[i], found[i]) = (first + i, Assignment.None);
-            }
-
-            finder.Find(Sketches(rows), found, climbs, _scores);
-            for (int i = 0; i < cells.Length; i++)
-            {
-                cells[i] = (ushort)found[i].Cell;
-            }
-        }
+        public Assignment Assign(CellFinder finder, bool climbs, int row) =>
+            climbs ? finder.Climb(SketchOf(row), hint: -1) : finder.TryAll(SketchOf(row), _scratch);
     }
 }

@@ -1,25 +1,29 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Jag.Primitives;
 using Jag.Vectors;
 
 namespace Jag.Build.Cells;
 
 /// <summary>
-/// Finds the centre nearest to each of a block of sketches. It can climb from centre to nearer centre along each one's
-/// nearest others, which is quick, but goes astray among embeddings of many dimensions. Or it tries every centre, as a
-/// product of two matrices. Safe for any number of threads.
+/// Finds the centre nearest to a sketch. It can climb from centre to nearer centre along each one's
+/// nearest others, which is quick, but goes astray among embeddings of many dimensions. Or it tries every centre that
+/// passes a <see cref="CentreScreen"/>. Safe for any number of threads.
 /// </summary>
 internal sealed class CellFinder
 {
     public const int Neighbours = 128;
 
-    /// <summary>The most sketches in a block.</summary>
-    public const int BlockRows = 32;
-
     /// <summary>How many sketches it takes to tell whether climbing will do.</summary>
     public const int TrialRows = 512;
 
     private const int Starts = 256;
+
+    /// <summary>A centre is taken to be no more than this many standard errors nearer than its code says.</summary>
+    private const float ScreenMargin = 2.5f;
+
+    /// <summary>So many centres find their neighbours together, as a product of two matrices.</summary>
+    private const int BlockRows = 32;
 
     /// <summary>So many bytes of centres stay in the first-level cache while a block's sketches pass by.</summary>
     private const int CentreBlockBytes = 16 << 10;
@@ -34,6 +38,7 @@ internal sealed class CellFinder
     private readonly int[] _squaredLengths;
     private readonly int[] _starts;
     private readonly int[] _neighbours = [];
+    private readonly Lazy<CentreScreen> _screen;
 
     public CellFinder(short[] centres, int length, BuildRun run)
     {
@@ -41,6 +46,7 @@ internal sealed class CellFinder
         int count = centres.Length / length;
         _squaredLengths = [.. Enumerable.Range(0, count).Select(cell => Sketch.SquaredLength(Centre(cell)))];
         _starts = new SplitMix(0).Sample(count, Starts);
+        _screen = new(() => new CentreScreen(centres, length));
         if (count > Starts)
         {
             _neighbours = new int[count * Neighbours];
@@ -54,48 +60,45 @@ internal sealed class CellFinder
     /// <summary>Whether climbing without a hint comes near enough to the truth, on a sample of sketches.</summary>
     public bool ClimbsWell(ReadOnlySpan<short> sample)
     {
+        // So few centres are all tried at the start of a climb.
         if (_neighbours.Length == 0)
         {
-            return false;
+            return true;
         }
 
-        var scratch = new Buffer<int>();
-        var exact = new Assignment[sample.Length / _length];
-        double climbed = 0;
-        for (int i = 0; i < exact.Length; i++)
+        var scratch = new CentreScreen.Scratch(_length);
+        double climbed = 0, least = 0;
+        for (; !sample.IsEmpty; sample = sample[_length..])
         {
-            climbed += Climb(sample.Slice(i * _length, _length), hint: -1).SquaredDistance;
+            climbed += Climb(sample[.._length], hint: -1).SquaredDistance;
+            least += TryAll(sample[.._length], scratch).SquaredDistance;
         }
 
-        for (int i = 0; i < exact.Length; i += BlockRows)
-        {
-            int rows = Math.Min(BlockRows, exact.Length - i);
-            Find(sample.Slice(i * _length, rows * _length), exact.AsSpan(i, rows), climbs: false, scratch);
-        }
-
-        return climbed <= (1 + MostExcess) * exact.Sum(assignment => (double)assignment.SquaredDistance);
+        return climbed <= (1 + MostExcess) * least;
     }
 
-    /// <param name="sketches">A block of sketches, end to end.</param>
-    /// <param name="found">For each, a centre that is known to be near, or -1. It receives the nearest.</param>
-    /// <param name="climbs">Whether to climb.</param>
-    /// <param name="scratch">The thread's scratch.</param>
-    public void Find(ReadOnlySpan<short> sketches, Span<Assignment> found, bool climbs, Buffer<int> scratch)
+    /// <summary>Climbs from a centre that is known to be near; or, given -1, from the best of a sample.</summary>
+    public Assignment Climb(ReadOnlySpan<short> sketch, int hint)
     {
-        Span<int> scores = climbs ? [] : ScoreAll(sketches, scratch);
-        for (int i = 0; i < found.Length; i++)
+        (int Cell, int Score) best = (-1, int.MaxValue);
+        Improve(sketch, hint < 0 || _neighbours.Length == 0 ? _starts : [hint], ref best);
+        for (int from = -1; from != best.Cell && _neighbours.Length > 0;)
         {
-            ReadOnlySpan<short> sketch = sketches.Slice(i * _length, _length);
-            if (climbs)
-            {
-                found[i] = Climb(sketch, found[i].Cell);
-                continue;
-            }
-
-            Span<int> own = scores.Slice(i * Count, Count);
-            int least = TensorPrimitives.Min<int>(own);
-            found[i] = new Assignment(own.IndexOf(least), least + Sketch.SquaredLength(sketch));
+            from = best.Cell;
+            Improve(sketch, _neighbours.AsSpan(from * Neighbours, Neighbours), ref best);
         }
+
+        return new Assignment(best.Cell, best.Score + Sketch.SquaredLength(sketch));
+    }
+
+    /// <summary>Measures the centre whose code is nearest, and then all whose codes leave them a chance.</summary>
+    public Assignment TryAll(ReadOnlySpan<short> sketch, CentreScreen.Scratch scratch)
+    {
+        (int Cell, int Score) best = (-1, int.MaxValue);
+        Estimates scores = _screen.Value.Score(sketch, scratch);
+        Improve(sketch, scores.Within(scores.RadiusOfBest(1, margin: 0), margin: 0), ref best);
+        Improve(sketch, scores.Within(best.Score, ScreenMargin), ref best);
+        return new Assignment(best.Cell, best.Score + Sketch.SquaredLength(sketch));
     }
 
     private ReadOnlySpan<short> Centre(int cell) => _centres.AsSpan(cell * _length, _length);
@@ -126,29 +129,21 @@ internal sealed class CellFinder
         return scores;
     }
 
-    private Assignment Climb(ReadOnlySpan<short> sketch, int hint)
-    {
-        (int Cell, int Score) best = (-1, int.MaxValue);
-        Improve(sketch, hint < 0 || _neighbours.Length == 0 ? _starts : [hint], ref best);
-        for (int from = -1; from != best.Cell && _neighbours.Length > 0;)
-        {
-            from = best.Cell;
-            Improve(sketch, _neighbours.AsSpan(from * Neighbours, Neighbours), ref best);
-        }
-
-        return new Assignment(best.Cell, best.Score + Sketch.SquaredLength(sketch));
-    }
-
+    [SkipLocalsInit]
     private void Improve(ReadOnlySpan<short> sketch, ReadOnlySpan<int> cells, ref (int Cell, int Score) best)
     {
-        Span<int> dots = stackalloc int[cells.Length];
-        Sketch.Dots(sketch, _centres, cells, dots);
-        for (int i = 0; i < cells.Length; i++)
+        Span<int> dots = stackalloc int[Starts];
+        for (; !cells.IsEmpty; cells = cells[Math.Min(Starts, cells.Length)..])
         {
-            int score = _squaredLengths[cells[i]] - (2 * dots[i]);
-            if (score < best.Score)
+            ReadOnlySpan<int> some = cells[..Math.Min(Starts, cells.Length)];
+            Sketch.Dots(sketch, _centres, some, dots);
+            for (int i = 0; i < some.Length; i++)
             {
-                best = (cells[i], score);
+                int score = _squaredLengths[some[i]] - (2 * dots[i]);
+                if (score < best.Score)
+                {
+                    best = (some[i], score);
+                }
             }
         }
     }

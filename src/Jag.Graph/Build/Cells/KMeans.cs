@@ -65,7 +65,7 @@ internal sealed class KMeans
 
     private void Run(Effort effort, BuildRun run)
     {
-        Buffer<int>[] workers = run.Workers(() => new Buffer<int>());
+        CentreScreen.Scratch[] workers = run.Workers(() => new CentreScreen.Scratch(_length));
         float[] sums = new float[_centres.Length];
         int trialRows = Math.Min(CellFinder.TrialRows, _assigned.Length);
         for (int round = 0; round < effort.Rounds; round++)
@@ -74,13 +74,9 @@ internal sealed class KMeans
             var finder = new CellFinder(_centres, _length, run);
             bool climbs =
                 round % RoundsPerCheck != 0 || finder.ClimbsWell(Sketches(_assigned.Length - trialRows, trialRows));
-            int blocks = (_assigned.Length + CellFinder.BlockRows - 1) / CellFinder.BlockRows;
-            run.ForEach(workers, blocks, (scratch, block) =>
-            {
-                int first = block * CellFinder.BlockRows;
-                int rows = Math.Min(CellFinder.BlockRows, _assigned.Length - first);
-                finder.Find(Sketches(first, rows), _assigned.AsSpan(first, rows), climbs, scratch);
-            });
+            run.ForRange(workers, 0, _assigned.Length, (scratch, row) => _assigned[row] = climbs
+                ? finder.Climb(Sketches(row, 1), _assigned[row].Cell)
+                : finder.TryAll(Sketches(row, 1), scratch));
             MoveCentres(sums);
             if (round < effort.SplittingRounds)
             {

@@ -13,7 +13,7 @@ namespace Jag.Build.Edges;
 /// the bucket's threshold that have the best codes. It reads only hot sections, which is what lets a build of any
 /// size run in cell order without thrashing. One for each thread.
 /// </summary>
-internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
+internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch, long blockBytes)
 {
     /// <summary>A node looks only among this many cells, the nearest to its own.</summary>
     private const int ShortlistCells = 256;
@@ -40,12 +40,16 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
 
     private readonly CellTable _cells = graph.Codes.Cells;
     private readonly Estimator _estimator = new(graph.Codes);
+    private readonly CodeBlocks _blocks = new(graph.Codes.First, blockBytes);
     private readonly KeyOrder _cellOrder = new();
     private readonly KeyOrder _nodeOrder = new();
     private readonly float[] _point = new float[graph.Space.Length];
     private readonly int[] _shortlist = new int[Math.Min(ShortlistCells, graph.Codes.Cells.Count)];
     private readonly List<int> _nearestCells = [];
     private readonly List<int> _pending = [];
+
+    // Where every row is a candidate, the pending nodes are these runs.
+    private readonly List<NodeRun> _runs = [];
     private readonly List<int> _nodes = [];
     private readonly List<float> _distances = [];
     private int _shortlistOf = -1;
@@ -113,6 +117,7 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
     private void Gather(AttributeMetric? metric, uint threshold, double share, int count)
     {
         _pending.Clear();
+        _runs.Clear();
         bool everyRow = metric is null || share >= 1;
         int mostRows = Math.Max(65_536, 32 * MeanCellSize);
         if (everyRow || share * Math.Min(mostRows, graph.Nodes.Count) >= count)
@@ -157,31 +162,34 @@ internal sealed class CandidateScan(GraphInput graph, DistanceScratch scratch)
             int start =
                 Math.Clamp(_node - (size / 2), _cells.Start(cell), _cells.Start(cell) + _cells.Size(cell) - size);
             rowsLeft -= size;
-            for (int done = 0; done < size; done += Stride)
-            {
-                int before = _pending.Count;
-                Match(metric, threshold, start + done, Math.Min(Stride, size - done));
-                matchesLeft -= _pending.Count - before;
-            }
+            int before = _pending.Count;
+            Match(metric, threshold, new NodeRun(cell, start, size));
+            matchesLeft -= _pending.Count - before;
         }
     }
 
-    private void Match(AttributeMetric? metric, uint threshold, int start, int count)
+    private void Match(AttributeMetric? metric, uint threshold, NodeRun run)
     {
-        if (metric is not null)
+        if (metric is null)
         {
-            metric.Within(_node, threshold, start, count, _pending, scratch);
+            _runs.Add(run);
+            NodeBits.AppendRange(run.Start, run.Count, _pending);
             return;
         }
 
-        NodeBits.AppendRange(start, count, _pending);
+        for (int done = 0; done < run.Count; done += Stride)
+        {
+            metric.Within(_node, threshold, run.Start + done, Math.Min(Stride, run.Count - done), _pending, scratch);
+        }
     }
 
     /// <summary>Scores the pending nodes, and adds the best of them to the candidates.</summary>
     private void KeepBest(int count)
     {
         ReadOnlySpan<int> nodes = CollectionsMarshal.AsSpan(_pending);
-        Estimates estimates = _estimator.EstimateRoughly(nodes);
+        Estimates estimates = _runs.Count > 0
+            ? _estimator.EstimateRoughly(CollectionsMarshal.AsSpan(_runs), _blocks)
+            : _estimator.EstimateRoughly(nodes);
         if (_estimator.HasTwoStages)
         {
             Order(estimates);

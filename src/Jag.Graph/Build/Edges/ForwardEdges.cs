@@ -11,6 +11,9 @@ internal sealed class ForwardEdges
 {
     private const int BatchBytes = 4 << 20;
 
+    /// <summary>In this, a thread keeps the codes of the cells around a node several times over.</summary>
+    private const long MostBlockBytes = 32 << 20;
+
     /// <summary>A bucket has twice its quota of candidates, and this many more. Further ones are seldom kept.</summary>
     private const int ExtraCandidates = 8;
 
@@ -60,12 +63,13 @@ internal sealed class ForwardEdges
 
     private void Compute(BuildRun run)
     {
+        long blockBytes = Math.Min(run.SpareBytes / 4 / run.Threads, MostBlockBytes);
         var workers = run.Workers(() =>
         {
             var scratch = new DistanceScratch();
             var prune = new JointRobustPrune(
                 _graph.Plan, _graph.Nodes.Count, _graph.Space.Length, _graph.Codes.Decode, scratch);
-            return (Scan: new CandidateScan(_graph, scratch), Prune: prune);
+            return (Scan: new CandidateScan(_graph, scratch, blockBytes), Prune: prune);
         });
         for (int start = 0; start < _graph.Nodes.Count; start += BatchNodes)
         {

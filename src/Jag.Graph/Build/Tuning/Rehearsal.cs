@@ -41,12 +41,24 @@ internal sealed class Rehearsal : IDisposable
     /// <summary>A step of the reach adds some 5% to the work.</summary>
     private const float ReachStep = 0.2f;
 
+    /// <summary>
+    /// A scan has the true answer once it has gone this many times as far as its last find, and its own evidence
+    /// expects next to nothing either. So the calibration's cost follows that of a search, and not the index's size.
+    /// </summary>
+    private const int FruitlessTimes = 16;
+
+    private const float MostExpectedPerHit = 1e-4f;
+
+    /// <summary>A scan goes through at least this many rows, which cost little.</summary>
+    private const int LeastRows = 100_000;
+
     private readonly Workspace _work;
     private readonly ScanPlan _scan;
     private readonly WalkPlan _walk;
     private readonly CancellationToken _cancellation;
     private readonly KeyOrder _order = new();
     private readonly float[] _nextKeys = new float[ReachSteps];
+    private readonly int[] _rows = new int[ReachSteps];
 
     public Rehearsal(Segment index, CancellationToken cancellation)
     {
@@ -61,11 +73,12 @@ internal sealed class Rehearsal : IDisposable
     public static float ReachAt(int step) => step < ReachSteps - 1 ? step * ReachStep : Budget.Generous.Reach;
 
     /// <summary>
-    /// The true nearest matches: it scores every match, and reads with a margin that next to no code exceeds.
+    /// The true nearest matches: it scans until no find is left to expect, and reads with a margin that next to no code
+    /// exceeds.
     /// </summary>
     public Neighbour[] Nearest(float[] query, int k, BoundFilter filter)
     {
-        _scan.Run(Begin(query, k, filter, Budget.Generous));
+        ScanStepwise(Begin(query, k, filter, Budget.Generous));
         return Found();
     }
 
@@ -92,19 +105,11 @@ internal sealed class Rehearsal : IDisposable
     /// <summary>Answers a probe by one scan whose reach grows step by step. Null if fewer than k rows match.</summary>
     public ScanOutcome? Scan(Probe probe, BoundFilter filter, int k)
     {
-        SearchTask task = Begin(probe.Query, k, probe.Narrow(filter, Cells), Budget.Generous);
-        int[] rows = new int[ReachSteps];
-        _scan.FillBeam(task, Budget.Generous with { Reach = ReachAt(0) });
-        for (int step = 0; step < ReachSteps; step++)
-        {
-            _work.Cells.Run(atLeast: 0, ReachAt(step));
-            (_nextKeys[step], rows[step]) = (_work.Cells.NextKey, (int)_work.Cells.VisitedRows);
-        }
-
-        _scan.Finish(task);
-        Neighbour[] truth = Found();
+        Neighbour[] truth = Nearest(probe.Query, k, probe.Narrow(filter, Cells));
         var question = new Question(probe, filter, truth);
-        return truth.Length < k ? null : new ScanOutcome(question, [.. truth.Select(StepOf)], Margins(truth), rows);
+        return truth.Length < k
+            ? null
+            : new ScanOutcome(question, [.. truth.Select(StepOf)], Margins(truth), [.. _rows]);
 
         int StepOf(Neighbour hit)
         {
@@ -130,6 +135,34 @@ internal sealed class Rehearsal : IDisposable
     }
 
     public void Dispose() => _work.Dispose();
+
+    /// <summary>Scans with a reach that grows step by step, and notes how far each step came.</summary>
+    private void ScanStepwise(in SearchTask task)
+    {
+        _scan.FillBeam(task, Budget.Generous with { Reach = ReachAt(0) });
+        (float radius, long enoughRows, bool hasEnded) = (float.NaN, 0, false);
+        for (int step = 0; step < ReachSteps; step++)
+        {
+            if (!hasEnded)
+            {
+                _work.Cells.Run(atLeast: 0, ReachAt(step));
+            }
+
+            long rows = _work.Cells.VisitedRows;
+            (_nextKeys[step], _rows[step]) = (_work.Cells.NextKey, (int)rows);
+            if (_work.Beam.Radius != radius || float.IsInfinity(radius))
+            {
+                (radius, enoughRows) = (_work.Beam.Radius, Math.Max(LeastRows, FruitlessTimes * rows));
+            }
+            else if (rows >= enoughRows && !hasEnded)
+            {
+                hasEnded = _work.Cells.ExpectedLeft() <= MostExpectedPerHit * task.K;
+                enoughRows = rows + (rows / 4);
+            }
+        }
+
+        _scan.Finish(task);
+    }
 
     private float KeyOf(int cell) => ScanRule.Key(_work.Estimator.Cells.Rough[cell], Cells.Spreads[cell]);
 

@@ -17,8 +17,8 @@ internal unsafe interface ISimd<TVector>
     /// <summary>Widens half a register of bytes to 16 bits each.</summary>
     static abstract TVector LoadWidened(byte* source, bool signed);
 
-    /// <summary>Fills lane l from the address at position 8l of a list, plus an offset.</summary>
-    static abstract TVector LoadLanes(byte** addresses, nint offset);
+    /// <summary>Fills lane l from the address at position first + 8l of a list, plus an offset.</summary>
+    static abstract TVector LoadLanes(byte** addresses, nint first, nint offset);
 
     /// <summary>Interleaves the elements of the lower halves of each lane: a0, b0, a1, b1 and so on.</summary>
     static abstract TVector ZipLow<TElement>(TVector a, TVector b);

@@ -61,7 +61,8 @@ internal readonly unsafe struct Simd128 : ISimd<V>
             AdvSimd.MultiplyWideningUpper(left.AsInt16(), right.AsInt16()))
         : (((left << 16) >> 16) * ((right << 16) >> 16)) + ((left >> 16) * (right >> 16));
 
-    public static V LoadLanes(byte** addresses, nint offset) => Load(addresses[0] + offset);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static V LoadLanes(byte** addresses, nint first, nint offset) => Load(addresses[first] + offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static V SumWithinLanes(V a, V b, V c, V d) => AdvSimd.Arm64.IsSupported

@@ -57,8 +57,8 @@ internal readonly unsafe struct Simd256 : ISimd<V>
     public static V MultiplyAdd16(V left, V right) => Avx2.MultiplyAddAdjacent(left.AsInt16(), right.AsInt16());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static V LoadLanes(byte** addresses, nint offset) =>
-        Vector256.Create(Vector128.Load((int*)(addresses[0] + offset)), Vector128.Load((int*)(addresses[8] + offset)));
+    public static V LoadLanes(byte** addresses, nint first, nint offset) => Vector256.Create(
+        Vector128.Load((int*)(addresses[first] + offset)), Vector128.Load((int*)(addresses[first + 8] + offset)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static V SumWithinLanes(V a, V b, V c, V d) =>

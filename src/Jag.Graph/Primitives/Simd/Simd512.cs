@@ -57,12 +57,12 @@ internal readonly unsafe struct Simd512 : ISimd<V>
     public static V MultiplyAdd16(V left, V right) => Avx512BW.MultiplyAddAdjacent(left.AsInt16(), right.AsInt16());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static V LoadLanes(byte** addresses, nint offset)
+    public static V LoadLanes(byte** addresses, nint first, nint offset)
     {
-        V lanes = Vector128.Load((int*)(addresses[0] + offset)).ToVector256Unsafe().ToVector512Unsafe();
-        lanes = Avx512F.InsertVector128(lanes, Vector128.Load((int*)(addresses[8] + offset)), 1);
-        lanes = Avx512F.InsertVector128(lanes, Vector128.Load((int*)(addresses[16] + offset)), 2);
-        return Avx512F.InsertVector128(lanes, Vector128.Load((int*)(addresses[24] + offset)), 3);
+        V lanes = Vector128.Load((int*)(addresses[first] + offset)).ToVector256Unsafe().ToVector512Unsafe();
+        lanes = Avx512F.InsertVector128(lanes, Vector128.Load((int*)(addresses[first + 8] + offset)), 1);
+        lanes = Avx512F.InsertVector128(lanes, Vector128.Load((int*)(addresses[first + 16] + offset)), 2);
+        return Avx512F.InsertVector128(lanes, Vector128.Load((int*)(addresses[first + 24] + offset)), 3);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
