@@ -13,14 +13,19 @@ internal static class Selection
     /// <summary>Gives the positions of ranks in ascending order. It may blur and reorder the ranks.</summary>
     public static void Order(Span<ulong> ranks, Span<int> order)
     {
-        if (ranks.Length > MaxCounted)
+        bool ascends = Ascends(ranks);
+        if (ascends || ranks.Length > MaxCounted)
         {
             for (int i = 0; i < order.Length; i++)
             {
                 order[i] = i;
             }
 
-            ranks.Sort(order);
+            if (!ascends)
+            {
+                ranks.Sort(order);
+            }
+
             return;
         }
 
@@ -44,5 +49,16 @@ internal static class Selection
 
             order[(int)Vector.Sum(smaller)] = i;
         }
+    }
+
+    private static bool Ascends(ReadOnlySpan<ulong> ranks)
+    {
+        int i = 1;
+        while (i < ranks.Length && ranks[i - 1] <= ranks[i])
+        {
+            i++;
+        }
+
+        return i >= ranks.Length;
     }
 }

@@ -103,10 +103,9 @@ internal sealed class Searcher : IDisposable
         }
 
         _work.Place(query);
-        if (LaterSegmentPlan.Serves(task))
+        if (plan.Plan == SearchPlan.Scan && facts.IsBounded)
         {
             _later.Run(task, facts);
-            plan = plan with { Plan = SearchPlan.Scan, Reason = LaterSegmentPlan.Reason };
         }
         else if (plan.Plan == SearchPlan.Scan)
         {

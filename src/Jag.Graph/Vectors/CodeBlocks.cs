@@ -7,9 +7,9 @@ namespace Jag.Vectors;
 internal readonly record struct NodeRun(int Cell, int Start, int Count);
 
 /// <summary>
-/// Keeps the codes that were scored lately as interleaved blocks, which take under half the work to score again. A block
-/// is a <see cref="CodeKernels.Group"/> of nodes that follow one another, and has one place, where it replaces any other.
-/// So the size changes the speed and never an estimate. One for each thread.
+/// Keeps the codes that were scored lately as interleaved blocks, which take half the work to score again. A block is a
+/// <see cref="CodeKernels.Group"/> of nodes that follow one another. It has one place, where it replaces any other, so
+/// the size changes the speed and never an estimate. One for each thread.
 /// </summary>
 internal sealed unsafe class CodeBlocks
 {
@@ -55,7 +55,8 @@ internal sealed unsafe class CodeBlocks
                 float* offset = offsets + (place * group), step = steps + (place * group);
                 for (nint i = 0; i < group; i += Vector<float>.Count)
                 {
-                    CodeTail.Estimate(new(toCentre), Vector.Load(offset + i), Vector.Load(step + i), Vector.Load(own + i))
+                    Vector<float> product = Vector.Load(own + i);
+                    CodeTail.Estimate(new(toCentre), Vector.Load(offset + i), Vector.Load(step + i), product)
                         .Store(estimates + i);
                 }
 

@@ -120,7 +120,7 @@ internal readonly struct CodeTail(float offset, int cell, float step)
     /// <summary>The length that one level stands for.</summary>
     public float Step => BitConverter.UInt32BitsToSingle(_stepAndCell & 0xFFFF0000);
 
-    /// <summary>Squared distances, given those from the codes' centres and the products with their grid vectors.</summary>
+    /// <summary>Squared distances, from those of the centres and the products with the grid vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> Estimate(
         Vector<float> toCentre, Vector<float> offset, Vector<float> step, Vector<float> product) =>

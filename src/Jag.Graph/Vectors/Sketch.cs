@@ -74,6 +74,7 @@ internal static unsafe class Sketch
     }
 
     /// <summary>With no rows, takes the table in order. The callers above have checked that all lie in it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     internal static void Dots<TSimd, TVector>(
         ReadOnlySpan<short> sketch, ReadOnlySpan<short> table, ReadOnlySpan<int> rows, Span<int> dots)
         where TSimd : ISimd<TVector>
@@ -95,7 +96,8 @@ internal static unsafe class Sketch
             {
                 // A short group repeats its last row.
                 nint last = count - 1, second = Math.Min(i + 1, last);
-                (nint a, nint b, nint c) = chosen is null ? (i, second, last) : (chosen[i], chosen[second], chosen[last]);
+                (nint a, nint b, nint c) =
+                    chosen is null ? (i, second, last) : (chosen[i], chosen[second], chosen[last]);
                 Vector128<int> sums = FourDots<TSimd, TVector>(query, length, start, a, b, c, c);
                 (results[last], results[second], results[i]) = (sums[2], sums[1], sums[0]);
             }

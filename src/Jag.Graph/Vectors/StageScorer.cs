@@ -92,7 +92,7 @@ internal sealed unsafe class StageScorer(CodeStage stage, CellDistances cells)
         }
     }
 
-    /// <summary>Finds the codes of up to a batch of nodes, and returns their number. The first fills any rest.</summary>
+    /// <summary>Finds the codes of up to a batch of nodes, and returns their number. The first pads them.</summary>
     [SkipLocalsInit]
     private int Locate(ReadOnlySpan<int> nodes, byte** addresses)
     {

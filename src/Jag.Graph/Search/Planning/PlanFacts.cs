@@ -18,6 +18,9 @@ internal readonly record struct PlanFacts(int Rows, int Cells, Calibration Calib
     /// <summary>The cost of testing one row of a cell against the filter.</summary>
     public double MatchingCostPerRow { get; init; }
 
+    /// <summary>Whether earlier segments have given a bound, and the caller has fixed no counts.</summary>
+    public bool IsBounded { get; init; }
+
     public PageResidence Residence { get; init; }
 
     public int VectorBytes { get; init; }
@@ -36,6 +39,7 @@ internal readonly record struct PlanFacts(int Rows, int Cells, Calibration Calib
             Field = FilterFields.Kind(segment.Header.Schema, segment.Header.NavigatedFields, task.Filter.Source),
             ListingCost = task.Filter.MatchesAll ? double.PositiveInfinity : PlanCosts.Listing(task.Filter),
             MatchingCostPerRow = task.Filter.MatchNanosPerRow,
+            IsBounded = task is { Bound: not null, StopsByEvidence: true },
             Residence = task.Options.Residence == PageResidence.Auto ? segment.Residence : task.Options.Residence,
             VectorBytes = segment.Space.Format.Bytes,
             CodeBytes = segment.Header.Codes.Bytes,

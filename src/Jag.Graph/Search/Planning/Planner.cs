@@ -15,6 +15,7 @@ internal readonly record struct QueryPlan(SearchPlan Plan, string Reason, Budget
 internal static class Planner
 {
     private const string Asked = "it was asked for";
+    private const string Bounded = "only rows that beat the hits of earlier segments are wanted";
 
     /// <summary>
     /// Whether the postings are the cheaper way to the matches. Once listed, their number is no estimate.
@@ -45,8 +46,13 @@ internal static class Planner
         }
 
         Budget budget = facts.BudgetFor(facts.Options.Recall);
-        (WalkBudget walk, double walkCost) = CheapestWalk(facts, budget);
         double scanCost = PlanCosts.Scan(facts, budget);
+        if (facts is { IsBounded: true, Options.Plan: not SearchPlan.Graph })
+        {
+            return new QueryPlan(SearchPlan.Scan, Bounded, budget) { Costs = (scanCost, double.PositiveInfinity) };
+        }
+
+        (WalkBudget walk, double walkCost) = CheapestWalk(facts, budget);
         (SearchPlan plan, string reason) = facts.Options.Plan switch
         {
             not SearchPlan.Auto => (facts.Options.Plan, Asked),

@@ -159,14 +159,18 @@ internal sealed class CellRanking
     /// <summary>The distances on which this search's codes build, measured now if they are not known.</summary>
     private void LookUp(ReadOnlySpan<int> cells, Span<float> squared)
     {
-        if (_candidates == _every && !_distances.AreEstimated)
+        if (!_distances.AreEstimated)
         {
-            _distances.MeasureAll();
-            _distances.Squared.CopyTo(squared);
-            return;
+            if (_candidates == _every)
+            {
+                _distances.MeasureAll();
+                _distances.Squared.CopyTo(squared);
+                return;
+            }
+
+            _distances.Measure(cells);
         }
 
-        _distances.Measure(_distances.AreEstimated ? [] : cells);
         ReadOnlySpan<float> byCell = _distances.Rough;
         for (int i = 0; i < cells.Length; i++)
         {

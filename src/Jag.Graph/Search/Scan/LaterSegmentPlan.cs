@@ -10,12 +10,6 @@ namespace Jag.Search.Scan;
 /// </summary>
 internal sealed class LaterSegmentPlan(Workspace work, ScanPlan scan)
 {
-    public const string Reason = "only rows that beat the hits of earlier segments are wanted";
-
-    /// <summary>Whether there is a bound, and the caller has fixed neither a walk nor its counts.</summary>
-    public static bool Serves(in SearchTask task) =>
-        task is { Bound: not null, StopsByEvidence: true, Options.Plan: not SearchPlan.Graph };
-
     public void Run(in SearchTask task, in PlanFacts facts)
     {
         work.Beam.Reset(task.K, task.Budget.Margin, work.Candidates.MostRadius(task));

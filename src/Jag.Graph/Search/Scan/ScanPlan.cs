@@ -45,16 +45,12 @@ internal sealed class ScanPlan(Workspace work)
         if (work.Candidates.EndedInTies())
         {
             // Wide enough that the lowest rows win.
-            float reach =
-                Math.Max(PlanFacts.Of(work.Segment, task).BudgetFor(Tuned.TieRecall).Reach, task.Budget.Reach);
-            RunAfresh(task with { Budget = task.Budget with { Reach = reach, Margin = Tuned.TieMargin } });
+            RunWider(task, Tuned.TieRecall, Tuned.TieMargin, headroom: 0);
         }
         else if ((bias > Tuned.MostBias || isCrowded) && float.IsFinite(radius))
         {
             double recall = Tuned.RecallAtTheEdge(task.Options.Recall);
-            Budget wider = PlanFacts.Of(work.Segment, task).BudgetFor(recall);
-            float margin = Math.Max(task.Budget.Margin, Tuned.UnlearntMargin(recall));
-            RunAfresh(task with { Budget = wider with { Margin = margin }, Headroom = Math.Max(bias, 0) });
+            RunWider(task, recall, Tuned.UnlearntMargin(recall), headroom: Math.Max(bias, 0));
         }
     }
 
@@ -90,5 +86,17 @@ internal sealed class ScanPlan(Workspace work)
         double recall = task.Options.Recall;
         bool wentOn = task.StopsByEvidence && work.Cells.RunUntilLeaving(Tuned.MissesLeft(hits, recall));
         work.Candidates.Run(task, Math.Max(task.Budget.Margin, wentOn ? Tuned.UnlearntMargin(recall) : 0));
+    }
+
+    /// <summary>Scans afresh with a recall's reach and a margin, or with the task's if those are wider.</summary>
+    private void RunWider(in SearchTask task, double recall, float margin, float headroom)
+    {
+        Budget wider = PlanFacts.Of(work.Segment, task).BudgetFor(recall);
+        wider = wider with
+        {
+            Reach = Math.Max(wider.Reach, task.Budget.Reach),
+            Margin = Math.Max(margin, task.Budget.Margin),
+        };
+        RunAfresh(task with { Budget = wider, Headroom = headroom });
     }
 }
