@@ -112,6 +112,8 @@ internal readonly record struct WalkBudget(int Field, float Selectivity, int K)
             MathF.Log((1 - cheaper.Recall) / (float)(1 - recall)) / MathF.Log((1 - cheaper.Recall) / (1 - Recall));
         return share is not (> 0 and < 1) ? this : this with
         {
+            Seeds = (int)float.Lerp(cheaper.Seeds, Seeds, share),
+            SeedShare = float.Lerp(cheaper.SeedShare, SeedShare, share),
             Slack = float.Lerp(cheaper.Slack, Slack, share),
             SeedReach = float.Lerp(cheaper.SeedReach, SeedReach, share),
             LeastClearance = float.Lerp(cheaper.LeastClearance, LeastClearance, share),

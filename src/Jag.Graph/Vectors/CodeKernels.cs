@@ -114,7 +114,10 @@ internal static unsafe class CodeKernels
         nint end = chunks.End * CodeLayout.ChunkBytes;
         for (nint at = chunks.First * CodeLayout.ChunkBytes; at < end; at += CodeLayout.ChunkBytes)
         {
-            ZipRows<TSimd, TVector>(codes, at, square);
+            ZipFourRows<TSimd, TVector>(codes, 0, at, square, 0);
+            ZipFourRows<TSimd, TVector>(codes, 4, at, square, 1);
+            ZipFourRows<TSimd, TVector>(codes, 8 * TSimd.Lanes, at, square, 2);
+            ZipFourRows<TSimd, TVector>(codes, (8 * TSimd.Lanes) + 4, at, square, 3);
             TVector* quarter = square;
             do
             {
@@ -143,10 +146,14 @@ internal static unsafe class CodeKernels
         where TSimd : ISimd<TVector>
         where TVector : unmanaged
     {
-        for (nint chunk = 0; chunk < chunks; chunk++)
+        for (nint chunk = 0, at = 0; chunk < chunks; chunk++, at += CodeLayout.ChunkBytes)
         {
             TVector* square = (TVector*)block + (16 * chunk);
-            ZipRows<TSimd, TVector>(codes, chunk * CodeLayout.ChunkBytes, square);
+            for (int place = 0; place < 4; place++)
+            {
+                ZipFourRows<TSimd, TVector>(codes, (place / 2 * 8 * TSimd.Lanes) + (place % 2 * 4), at, square, place);
+            }
+
             for (TVector* quarter = square; quarter < square + 16; quarter += 4)
             {
                 TVector a = TSimd.ZipLow<int>(quarter[0], quarter[1]), b = TSimd.ZipHigh<int>(quarter[0], quarter[1]);
@@ -213,20 +220,8 @@ internal static unsafe class CodeKernels
         }
     }
 
-    /// <summary>The first round of transposing one chunk of a group of codes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void ZipRows<TSimd, TVector>(byte** codes, nint at, TVector* square)
-        where TSimd : ISimd<TVector>
-        where TVector : unmanaged
-    {
-        ZipFourRows<TSimd, TVector>(codes, 0, at, square, 0);
-        ZipFourRows<TSimd, TVector>(codes, 4, at, square, 1);
-        ZipFourRows<TSimd, TVector>(codes, 8 * TSimd.Lanes, at, square, 2);
-        ZipFourRows<TSimd, TVector>(codes, (8 * TSimd.Lanes) + 4, at, square, 3);
-    }
-
     /// <summary>
-    /// Brings four bytes of each of four codes to a lane, in every fourth place of the square. Constants are passed
+    /// The first round: four bytes of each of four codes to a lane, in every fourth place of the square. Constants come
     /// apart from the pointers that they add to, so that the compiler folds them into the loads.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -20,5 +20,8 @@ public sealed class SelectionTests
         int[] order = new int[length];
         Selection.Order(keys.ToArray(), order);
         Assert.Equal(sorted, order.Select(position => keys[position]));
+
+        Selection.Order(sorted, order);
+        Assert.Equal(Enumerable.Range(0, length), order);
     }
 }

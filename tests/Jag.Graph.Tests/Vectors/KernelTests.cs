@@ -129,9 +129,9 @@ public sealed unsafe class KernelTests
             {
                 var tables = new QueryTables(layout);
                 tables.Set(weights);
-                ushort[] sums = new ushort[Count], portable = new ushort[Count];
-                fixed (byte* start = codes, entries = tables.Entries)
-                fixed (ushort* first = sums, second = portable)
+                ushort[] sums = new ushort[Count], portable = new ushort[Count], ofBlocks = new ushort[Count];
+                fixed (byte* start = codes, entries = tables.Entries, block = new byte[Count * layout.LevelBytes])
+                fixed (ushort* first = sums, second = portable, third = ofBlocks)
                 {
                     for (int i = 0; i < Count; i++)
                     {
@@ -141,6 +141,8 @@ public sealed unsafe class KernelTests
                     for (int i = 0; i < Count; i += CodeKernels.Group)
                     {
                         CodeKernels.Sums(entries, (0, layout.Chunks), addresses + i, first + i, default);
+                        CodeKernels.Interleave(addresses + i, layout.Chunks, block);
+                        CodeKernels.BlockSums(entries, (0, layout.Chunks), block, third + i);
                     }
 
                     for (int i = 0; i < Count; i += 16)
@@ -151,6 +153,7 @@ public sealed unsafe class KernelTests
                 }
 
                 Assert.Equal(portable, sums);
+                Assert.Equal(portable, ofBlocks);
                 for (int i = 0; i < Count; i++)
                 {
                     products[i] += (sums[i] * (double)tables.Unit) + tables.Constant;
@@ -250,6 +253,53 @@ public sealed unsafe class KernelTests
         Assert.InRange(nodes.Length, 10, 800);
         Assert.Subset(nodes.ToArray().ToHashSet(), best.ToHashSet());
         Assert.Equal(nodes.ToArray().Select(node => whole[node]), refined.Distances[..nodes.Length]);
+    }
+
+    [Theory]
+    [InlineData(24, 1)]
+    [InlineData(24, 1 << 20)]
+    [InlineData(2200, 1 << 16)]
+    public void Runs_scored_from_blocks_get_the_estimates_of_scattered_nodes_however_few_blocks_are_kept(
+        int dimensions, int keptBytes)
+    {
+        using var test = new TestIndex(TestIndex.Clustered(501, dimensions, 1), NoGraph);
+        using var segment = Segment.Open(test.Path);
+        var estimator = new Estimator(segment.Codes);
+        var blocks = new CodeBlocks(segment.Codes.First, keptBytes);
+        CellTable cells = segment.Codes.Cells;
+        NodeRun[] runs =
+            [.. Enumerable.Range(0, cells.Count).Select(i => new NodeRun(i, cells.Start(i), cells.Size(i)))];
+        float[] point = new float[segment.Space.Length];
+        foreach (float[] query in TestIndex.Clustered(3, dimensions, 2))
+        {
+            _random.Shuffle(runs);
+            int[] nodes = [.. runs.SelectMany(run => Enumerable.Range(run.Start, run.Count))];
+            segment.Space.MapQuery(query, point);
+            estimator.Set(point);
+            estimator.Cells.MeasureAll();
+            Estimates scattered = estimator.EstimateRoughly(nodes);
+            var (distances, products) = (scattered.Distances[..501], scattered.Products[..501]);
+            Array.Clear(scattered.Distances);
+
+            Estimates ofRuns = estimator.EstimateRoughly(runs, blocks);
+
+            Assert.Equal(distances, ofRuns.Distances[..ofRuns.Count]);
+            Assert.Equal(products, ofRuns.Products[..ofRuns.Count]);
+        }
+    }
+
+    [Theory]
+    [InlineData(-1)]
+    [InlineData(100)]
+    public void A_node_that_has_no_code_is_refused_wherever_it_stands_in_a_batch(int node)
+    {
+        using var test = new TestIndex(TestIndex.Normal(100, 8, 1), NoGraph);
+        using var segment = Segment.Open(test.Path);
+        var estimator = new Estimator(segment.Codes);
+        estimator.Set(new float[segment.Space.Length]);
+
+        Assert.All(Enumerable.Range(0, 70), place => Assert.Throws<ArgumentOutOfRangeException>(() =>
+            estimator.EstimateRoughly([.. Enumerable.Range(0, 70).Select(i => i == place ? node : i)])));
     }
 
     private byte[] Bytes(int length)

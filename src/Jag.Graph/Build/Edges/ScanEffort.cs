@@ -15,7 +15,7 @@ namespace Jag.Build.Edges;
 /// <param name="AtHundredth">The same under one that passes a hundredth.</param>
 internal readonly record struct ScanEffort(double AtTenth, double AtHundredth)
 {
-    private const int Probes = 96;
+    private const int Probes = 256;
     private const int K = 10;
     private const double Recall = 0.95;
 

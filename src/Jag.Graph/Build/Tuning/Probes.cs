@@ -31,7 +31,7 @@ internal enum ProbeKind
 /// <summary>A query made from the index's own rows, with the nodes and cells that it may not find.</summary>
 internal sealed record Probe(ProbeKind Kind, float[] Query, int LargestK)
 {
-    /// <summary>Whether it is asked only under narrower filters, where answers are cheap, to lessen chance.</summary>
+    /// <summary>Whether it is a row that only lessens chance in the recall. The other rows tell the costs.</summary>
     public bool IsSpare { get; init; }
 
     public int[] BarredNodes { get; init; } = [];
@@ -88,7 +88,8 @@ internal static class Probes
         {
             float[] query = rows[^(i + 1)].Query;
             int k = LargestK(i, others);
-            Neighbour[] nearest = worker.Nearest(query, NearestBarred, index.Bind(null, run.Cancellation));
+            Neighbour[] nearest =
+                worker.Nearest(query, NearestBarred, index.Bind(null, run.Cancellation), Budget.Generous.Reach);
             barred[2 * i] = new Probe(ProbeKind.BeyondNearest, query, k)
             {
                 BarredNodes = Array.ConvertAll(nearest, hit => hit.Node),

@@ -30,7 +30,11 @@ internal sealed record ScanOutcome(Question Question, int[] Steps, float[] Margi
 /// <param name="Scored">The neighbours that it scored.</param>
 /// <param name="PassingShare">The share of the neighbours that passed the filter.</param>
 internal sealed record WalkOutcome(
-    int Missed, float Clearance, long SeedRows, long Visits, long Scored, double PassingShare);
+    int Missed, float Clearance, long SeedRows, long Visits, long Scored, double PassingShare)
+{
+    /// <inheritdoc cref="Probe.IsSpare"/>
+    public bool IsSpare { get; init; }
+}
 
 /// <summary>Runs the parts of a search for the calibration. One for each thread.</summary>
 internal sealed class Rehearsal : IDisposable
@@ -41,24 +45,12 @@ internal sealed class Rehearsal : IDisposable
     /// <summary>A step of the reach adds some 5% to the work.</summary>
     private const float ReachStep = 0.2f;
 
-    /// <summary>
-    /// A scan has the true answer once it has gone this many times as far as its last find, and its own evidence
-    /// expects next to nothing either. So the calibration's cost follows that of a search, and not the index's size.
-    /// </summary>
-    private const int FruitlessTimes = 16;
-
-    private const float MostExpectedPerHit = 1e-4f;
-
-    /// <summary>A scan goes through at least this many rows, which cost little.</summary>
-    private const int LeastRows = 100_000;
-
     private readonly Workspace _work;
     private readonly ScanPlan _scan;
     private readonly WalkPlan _walk;
     private readonly CancellationToken _cancellation;
     private readonly KeyOrder _order = new();
     private readonly float[] _nextKeys = new float[ReachSteps];
-    private readonly int[] _rows = new int[ReachSteps];
 
     public Rehearsal(Segment index, CancellationToken cancellation)
     {
@@ -73,12 +65,12 @@ internal sealed class Rehearsal : IDisposable
     public static float ReachAt(int step) => step < ReachSteps - 1 ? step * ReachStep : Budget.Generous.Reach;
 
     /// <summary>
-    /// The true nearest matches: it scans until no find is left to expect, and reads with a margin that next to no code
-    /// exceeds.
+    /// The nearest matches within a reach. It reads with a margin that next to no code exceeds, so with a generous
+    /// reach they are the true ones.
     /// </summary>
-    public Neighbour[] Nearest(float[] query, int k, BoundFilter filter)
+    public Neighbour[] Nearest(float[] query, int k, BoundFilter filter, float reach)
     {
-        ScanStepwise(Begin(query, k, filter, Budget.Generous));
+        _scan.Run(Begin(query, k, filter, Budget.Generous with { Reach = reach }));
         return Found();
     }
 
@@ -97,19 +89,29 @@ internal sealed class Rehearsal : IDisposable
     }
 
     /// <summary>Null if fewer than k rows match.</summary>
-    public Question? Ask(Probe probe, BoundFilter filter, int k) =>
-        Nearest(probe.Query, k, probe.Narrow(filter, Cells)) is var truth && truth.Length == k
+    public Question? Ask(Probe probe, BoundFilter filter, int k, float reach) =>
+        Nearest(probe.Query, k, probe.Narrow(filter, Cells), reach) is var truth && truth.Length == k
             ? new Question(probe, filter, truth)
             : null;
 
-    /// <summary>Answers a probe by one scan whose reach grows step by step. Null if fewer than k rows match.</summary>
-    public ScanOutcome? Scan(Probe probe, BoundFilter filter, int k)
+    /// <summary>
+    /// Answers a probe by one scan whose reach grows step by step, up to a last one. Null if fewer than k rows match.
+    /// </summary>
+    public ScanOutcome? Scan(Probe probe, BoundFilter filter, int k, int lastStep)
     {
-        Neighbour[] truth = Nearest(probe.Query, k, probe.Narrow(filter, Cells));
+        SearchTask task = Begin(probe.Query, k, probe.Narrow(filter, Cells), Budget.Generous);
+        int[] rows = new int[ReachSteps];
+        _scan.FillBeam(task, Budget.Generous with { Reach = ReachAt(0) });
+        for (int step = 0; step < ReachSteps; step++)
+        {
+            _work.Cells.Run(atLeast: 0, ReachAt(Math.Min(step, lastStep)));
+            (_nextKeys[step], rows[step]) = (_work.Cells.NextKey, (int)_work.Cells.VisitedRows);
+        }
+
+        _scan.Finish(task);
+        Neighbour[] truth = Found();
         var question = new Question(probe, filter, truth);
-        return truth.Length < k
-            ? null
-            : new ScanOutcome(question, [.. truth.Select(StepOf)], Margins(truth), [.. _rows]);
+        return truth.Length < k ? null : new ScanOutcome(question, [.. truth.Select(StepOf)], Margins(truth), rows);
 
         int StepOf(Neighbour hit)
         {
@@ -131,38 +133,13 @@ internal sealed class Rehearsal : IDisposable
             _work.Cells.VisitedRows,
             _work.Walk.Expanded,
             _work.Estimator.Count - _work.Cells.Offered,
-            _work.Walk.PassingShare);
+            _work.Walk.PassingShare)
+        {
+            IsSpare = question.Probe.IsSpare,
+        };
     }
 
     public void Dispose() => _work.Dispose();
-
-    /// <summary>Scans with a reach that grows step by step, and notes how far each step came.</summary>
-    private void ScanStepwise(in SearchTask task)
-    {
-        _scan.FillBeam(task, Budget.Generous with { Reach = ReachAt(0) });
-        (float radius, long enoughRows, bool hasEnded) = (float.NaN, 0, false);
-        for (int step = 0; step < ReachSteps; step++)
-        {
-            if (!hasEnded)
-            {
-                _work.Cells.Run(atLeast: 0, ReachAt(step));
-            }
-
-            long rows = _work.Cells.VisitedRows;
-            (_nextKeys[step], _rows[step]) = (_work.Cells.NextKey, (int)rows);
-            if (_work.Beam.Radius != radius || float.IsInfinity(radius))
-            {
-                (radius, enoughRows) = (_work.Beam.Radius, Math.Max(LeastRows, FruitlessTimes * rows));
-            }
-            else if (rows >= enoughRows && !hasEnded)
-            {
-                hasEnded = _work.Cells.ExpectedLeft() <= MostExpectedPerHit * task.K;
-                enoughRows = rows + (rows / 4);
-            }
-        }
-
-        _scan.Finish(task);
-    }
 
     private float KeyOf(int cell) => ScanRule.Key(_work.Estimator.Cells.Rough[cell], Cells.Spreads[cell]);
 

@@ -13,6 +13,12 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
     /// <summary>Walks are calibrated only at this many of the widest levels.</summary>
     private const int WideLevels = 3;
 
+    /// <summary>
+    /// One in so many probes is a pilot, and scores every match. The others go about twice as far as any pilot's
+    /// neighbour lay, which in a large index is a small part of it.
+    /// </summary>
+    private const int ProbesPerPilot = 7, StepsBeyondPilots = 15;
+
     private const float MinMargin = 0.25f;
 
     /// <summary>A segment without a graph has few probes. It leaves more to chance by losing only this share.</summary>
@@ -35,8 +41,7 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
                 Fill(calibration, level, kClass, outcomes);
                 if (level < WideLevels)
                 {
-                    WideQuestions[(selectivity, Calibration.Ks[kClass])] =
-                        [.. outcomes.Select(outcome => outcome.Question).Where(question => !question.Probe.IsSpare)];
+                    WideQuestions[(selectivity, Calibration.Ks[kClass])] = [.. outcomes.Select(each => each.Question)];
                 }
             }
         }
@@ -50,12 +55,16 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
 
     private ScanOutcome[] Rehearse(BoundFilter filter, int k)
     {
-        bool isNarrower = filter.EstimatedMatches < index.Count / 2;
-        Probe[] asked = Array.FindAll(
-            probes, probe => k <= Math.Min(probe.LargestK, filter.EstimatedMatches) && (isNarrower || !probe.IsSpare));
+        Probe[] asked = Array.FindAll(probes, probe => k <= Math.Min(probe.LargestK, filter.EstimatedMatches));
         var outcomes = new ScanOutcome?[asked.Length];
-        run.ForEach(workers, asked.Length, (worker, i) => outcomes[i] = worker.Scan(asked[i], filter, k));
+        ILookup<bool, int> byPilot = Enumerable.Range(0, asked.Length).ToLookup(i => i % ProbesPerPilot == 0);
+        ScanUpTo(Rehearsal.ReachSteps, [.. byPilot[true]]);
+        int farthest = outcomes.Max(outcome => outcome?.Steps.Max()) ?? Rehearsal.ReachSteps;
+        ScanUpTo(farthest + StepsBeyondPilots, [.. byPilot[false]]);
         return [.. outcomes.OfType<ScanOutcome>()];
+
+        void ScanUpTo(int lastStep, int[] which) => run.ForEach(workers, which.Length, (worker, i) =>
+            outcomes[which[i]] = worker.Scan(asked[which[i]], filter, k, lastStep));
     }
 
     private void Fill(Calibration calibration, int level, int kClass, ScanOutcome[] outcomes)

@@ -26,6 +26,9 @@ internal sealed class WalkCalibrator(
 
     private const int LeastSeedsPerHit = 25;
 
+    /// <summary>Without a filter, this many times fewer seeds are tried too. They may do for a lower recall.</summary>
+    private const int FewerSeeds = 4;
+
     /// <summary>No walk of any use is shorter, without a filter.</summary>
     private const float LeastVisitsPerHit = 2;
 
@@ -134,7 +137,9 @@ internal sealed class WalkCalibrator(
             Seeds = (int)Math.Clamp(seedShare * scored, LeastSeedsPerHit * k, mostSeeds * k),
             LeastClearance = WalkBudget.LeastWalkable,
         };
-        WalkBudget[] curve = Curve(kind with { MostVisits = MostVisits(kind) }, questions);
+        kind = kind with { MostVisits = MostVisits(kind) };
+        WalkBudget[] curve =
+            Curve(isFiltered ? [kind] : [kind, kind with { Seeds = kind.Seeds / FewerSeeds }], questions);
         bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < 1);
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
@@ -142,38 +147,47 @@ internal sealed class WalkCalibrator(
         return wins;
     }
 
-    /// <summary>
-    /// The cheapest setting for each recall. More slack makes every walk longer, and lets more of them be trusted.
-    /// </summary>
-    private WalkBudget[] Curve(WalkBudget walk, Question[] questions)
+    /// <summary>The cheapest setting for each recall, from some walks that differ only in their seeds.</summary>
+    private WalkBudget[] Curve(WalkBudget[] walks, Question[] questions)
     {
-        float[] recalls = [.. Calibration.Recalls.ToArray().Select(r => (float)r).Where(r => r <= HighestRecall)];
+        WalkTrial[] trials = [.. walks.SelectMany(walk => TrySlacks(walk, questions))];
+        return
+        [
+            .. Calibration.Recalls.ToArray().Select(recall => (float)recall).Where(recall => recall <= HighestRecall)
+                .Select(Cheapest).TakeWhile(setting => setting.ScannedShare <= MostScannedShare),
+        ];
+
+        WalkBudget Cheapest(float recall) =>
+            trials.Select(trial => trial.SettingFor(recall, _allowance)).MinBy(setting => CostRatio(setting));
+    }
+
+    /// <summary>More slack makes every walk longer, and lets more of them be trusted.</summary>
+    private IEnumerable<WalkTrial> TrySlacks(WalkBudget walk, Question[] questions)
+    {
         Budget budget = scans.Find(walk.Selectivity, walk.K, HighestRecall);
-        var best = new WalkBudget[recalls.Length];
-        double[] costs = [.. recalls.Select(_ => double.PositiveInfinity)];
+        double leastCost = 1;
+        var outcomes = new (ProbeKind, WalkOutcome Last)[questions.Length];
         foreach (float slack in Slacks)
         {
             WalkBudget tried = walk with { Slack = slack };
-            var outcomes = new (ProbeKind, WalkOutcome)[questions.Length];
-            run.ForEach(workers, questions.Length, (worker, i) =>
-                outcomes[i] = (questions[i].Probe.Kind, worker.Walk(questions[i], budget, tried)));
+            int[] open = [.. Enumerable.Range(0, questions.Length).Where(i => slack == Slacks[0] || IsOpen(i))];
+            run.ForEach(workers, open.Length, (worker, i) =>
+                outcomes[open[i]] = (questions[open[i]].Probe.Kind, worker.Walk(questions[open[i]], budget, tried)));
             var trial = new WalkTrial(tried, outcomes, index.Count, index.Header.Degree);
-            for (int r = 0; r < recalls.Length; r++)
-            {
-                WalkBudget setting = trial.SettingFor(recalls[r], _allowance);
-                double cost = CostRatio(setting);
-                (best[r], costs[r]) = cost < costs[r] ? (setting, cost) : (best[r], costs[r]);
-            }
+            yield return trial;
 
             // The next slack takes more visits, which is in vain if they alone cost more than the best.
-            WalkBudget next = trial.SettingFor(HighestRecall, _allowance) with { ScannedShare = 0 };
-            if (CostRatio(next with { Visits = VisitsPerStep * next.Visits }) > Math.Min(1, costs[^1]))
+            WalkBudget highest = trial.SettingFor(HighestRecall, _allowance);
+            leastCost = Math.Min(leastCost, CostRatio(highest));
+            if (CostRatio(highest with { ScannedShare = 0, Visits = VisitsPerStep * highest.Visits }) > leastCost)
             {
-                break;
+                yield break;
             }
         }
 
-        return [.. best.TakeWhile(setting => setting.ScannedShare <= MostScannedShare)];
+        // A walk that found all, or gave up, does so with more slack too. It runs again only if its cost is wanted.
+        bool IsOpen(int i) => questions[i].Probe is { Kind: ProbeKind.Row, IsSpare: false }
+            || (outcomes[i].Last.Missed > 0 && outcomes[i].Last.Visits < walk.MostVisits);
     }
 
     /// <summary>A walk gives up no sooner than it has cost as much as the scan for a hard query.</summary>
@@ -204,8 +218,8 @@ internal sealed class WalkCalibrator(
     /// </summary>
     private Question[] Ask(int k, Func<BoundFilter?> nextFilter)
     {
-        Probe[] asked = Array.FindAll(probes, probe =>
-            probe.LargestK >= k && probe is { Kind: ProbeKind.Row or ProbeKind.Blend, IsSpare: false });
+        Probe[] asked =
+            Array.FindAll(probes, probe => probe.LargestK >= k && probe.Kind is (ProbeKind.Row or ProbeKind.Blend));
         BoundFilter?[] filters = Array.ConvertAll(asked, _ => nextFilter());
         if (filters.Count(filter => filter is null) > filters.Length / 4)
         {
@@ -214,8 +228,12 @@ internal sealed class WalkCalibrator(
 
         var questions = new Question?[asked.Length];
         run.ForEach(workers, asked.Length, (worker, i) =>
-            questions[i] = filters[i] is { } filter ? worker.Ask(asked[i], filter, k) : null);
+            questions[i] = filters[i] is { } filter ? worker.Ask(asked[i], filter, k, ReachFor(filter)) : null);
         return [.. questions.OfType<Question>()];
+
+        // The widest scan that was calibrated misses far less than any walk may.
+        float ReachFor(BoundFilter filter) =>
+            scans.Find((double)filter.EstimatedMatches / index.Count, k, Calibration.Recalls[^1]).Reach;
     }
 
     private BoundFilter? Draw(double share, Func<Filter?> draw) =>

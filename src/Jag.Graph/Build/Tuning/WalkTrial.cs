@@ -32,6 +32,7 @@ internal sealed class WalkTrial
 
         // The planner's costs are those of ordinary queries.
         _usual = _kinds.FirstOrDefault(each => each.Kind == ProbeKind.Row, _kinds[0]).Outcomes;
+        _usual = Array.FindAll(_usual, outcome => !outcome.IsSpare) is [_, ..] and var measured ? measured : _usual;
         double visits = Math.Max(1, _usual.Average(outcome => outcome.Visits));
         double[] passing = [.. _usual.Select(outcome => outcome.PassingShare).Order()];
         _walk = walk with
