@@ -1,6 +1,7 @@
 using Jag.Build;
 using Jag.Build.Cells;
 using Jag.Storage;
+using Jag.Vectors;
 
 namespace Jag.Graph.Tests.Build;
 
@@ -28,8 +29,13 @@ public sealed class CellFinderTests
         int nearest = rows.Where((row, i) => found[i].SquaredDistance == centres.Min(c => Distance(row, c))).Count();
         Assert.InRange(nearest, 196, 200);
 
-        short[][] Sketches(float[][] points) =>
-            [.. points.Select(point => point.Select(x => (short)((500 * x) + shift)).ToArray())];
+        // Codes rely on the rotation that every point of an index has been through.
+        short[][] Sketches(float[][] vectors) => Array.ConvertAll(vectors, vector =>
+        {
+            float[] point = [.. vector.Select(x => (500 * x) + shift)];
+            new Rotation(length, seed: 0).Apply(point);
+            return point.Select(x => (short)x).ToArray();
+        });
     }
 
     private static int Distance(short[] a, short[] b)
