@@ -89,6 +89,9 @@ public sealed unsafe class KernelTests
             Array.Clear(dots);
             Sketch.Dots<Simd128, Vector128<int>>(query, table, rows, dots);
             Assert.Equal(rows.Select(Expected), dots);
+            Array.Clear(dots);
+            Sketch.Dots<FourLanes, Vector512<int>>(query, table, rows, dots);
+            Assert.Equal(rows.Select(Expected), dots);
         }
 
         Assert.ThrowsAny<ArgumentException>(() => Sketch.Dots(query, table, [11], new int[1]));
@@ -150,6 +153,8 @@ public sealed unsafe class KernelTests
                         CodeKernels.Sums<Simd128, Vector128<int>>(
                             entries, (0, layout.Chunks), addresses + i, second + i, default);
                     }
+
+                    AssertFourLanesAgree(entries, layout.Chunks, addresses, block, portable);
                 }
 
                 Assert.Equal(portable, sums);
@@ -300,6 +305,21 @@ public sealed unsafe class KernelTests
 
         Assert.All(Enumerable.Range(0, 70), place => Assert.Throws<ArgumentOutOfRangeException>(() =>
             estimator.EstimateRoughly([.. Enumerable.Range(0, 70).Select(i => i == place ? node : i)])));
+    }
+
+    private static void AssertFourLanesAgree(byte* tables, int chunks, byte** codes, byte* block, ushort[] expected)
+    {
+        ushort[] scattered = new ushort[expected.Length], ofBlock = new ushort[expected.Length];
+        fixed (ushort* first = scattered, second = ofBlock)
+        {
+            var upcoming = new CodeKernels.Upcoming(codes, expected.Length, chunks * CodeLayout.ChunkBytes);
+            CodeKernels.Sums<FourLanes, Vector512<int>>(tables, (0, chunks), codes, first, upcoming);
+            CodeKernels.Interleave<FourLanes, Vector512<int>>(codes, chunks, block);
+            CodeKernels.BlockSums<FourLanes, Vector512<int>>(tables, (0, chunks), block, second);
+        }
+
+        Assert.Equal(expected, scattered);
+        Assert.Equal(expected, ofBlock);
     }
 
     private byte[] Bytes(int length)
