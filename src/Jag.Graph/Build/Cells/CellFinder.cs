@@ -91,7 +91,7 @@ internal sealed class CellFinder
         return new Assignment(best.Cell, best.Score + Sketch.SquaredLength(sketch));
     }
 
-    /// <summary>Measures the centre whose code is nearest, and then all whose codes leave them a chance.</summary>
+    /// <summary>Measures the centres with the best codes, and then all whose codes leave them a chance.</summary>
     public Assignment TryAll(ReadOnlySpan<short> sketch, CentreScreen.Scratch scratch)
     {
         (int Cell, int Score) best = (-1, int.MaxValue);

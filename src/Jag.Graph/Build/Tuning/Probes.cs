@@ -88,8 +88,7 @@ internal static class Probes
         {
             float[] query = rows[^(i + 1)].Query;
             int k = LargestK(i, others);
-            Neighbour[] nearest =
-                worker.Nearest(query, NearestBarred, index.Bind(null, run.Cancellation), Budget.Generous.Reach);
+            Neighbour[] nearest = worker.Nearest(query, NearestBarred, index.Bind(null, run.Cancellation));
             barred[2 * i] = new Probe(ProbeKind.BeyondNearest, query, k)
             {
                 BarredNodes = Array.ConvertAll(nearest, hit => hit.Node),

@@ -65,12 +65,11 @@ internal sealed class Rehearsal : IDisposable
     public static float ReachAt(int step) => step < ReachSteps - 1 ? step * ReachStep : Budget.Generous.Reach;
 
     /// <summary>
-    /// The nearest matches within a reach. It reads with a margin that next to no code exceeds, so with a generous
-    /// reach they are the true ones.
+    /// The true nearest matches: it scores every match, and reads with a margin that next to no code exceeds.
     /// </summary>
-    public Neighbour[] Nearest(float[] query, int k, BoundFilter filter, float reach)
+    public Neighbour[] Nearest(float[] query, int k, BoundFilter filter)
     {
-        _scan.Run(Begin(query, k, filter, Budget.Generous with { Reach = reach }));
+        _scan.Run(Begin(query, k, filter, Budget.Generous));
         return Found();
     }
 
@@ -89,8 +88,8 @@ internal sealed class Rehearsal : IDisposable
     }
 
     /// <summary>Null if fewer than k rows match.</summary>
-    public Question? Ask(Probe probe, BoundFilter filter, int k, float reach) =>
-        Nearest(probe.Query, k, probe.Narrow(filter, Cells), reach) is var truth && truth.Length == k
+    public Question? Ask(Probe probe, BoundFilter filter, int k) =>
+        Nearest(probe.Query, k, probe.Narrow(filter, Cells)) is var truth && truth.Length == k
             ? new Question(probe, filter, truth)
             : null;
 

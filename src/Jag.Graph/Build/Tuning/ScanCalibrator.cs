@@ -14,8 +14,8 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
     private const int WideLevels = 3;
 
     /// <summary>
-    /// One in so many probes is a pilot, and scores every match. The others go about twice as far as any pilot's
-    /// neighbour lay, which in a large index is a small part of it.
+    /// Of each kind, one in so many probes is a pilot, and scores every match. The others go about twice as far as any
+    /// pilot's neighbour lay, which in a large index is a small part of it.
     /// </summary>
     private const int ProbesPerPilot = 7, StepsBeyondPilots = 15;
 
@@ -57,7 +57,8 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
     {
         Probe[] asked = Array.FindAll(probes, probe => k <= Math.Min(probe.LargestK, filter.EstimatedMatches));
         var outcomes = new ScanOutcome?[asked.Length];
-        ILookup<bool, int> byPilot = Enumerable.Range(0, asked.Length).ToLookup(i => i % ProbesPerPilot == 0);
+        ILookup<bool, int> byPilot = Enumerable.Range(0, asked.Length).GroupBy(i => asked[i].Kind)
+            .SelectMany(kind => kind.Index()).ToLookup(probe => probe.Index % ProbesPerPilot == 0, probe => probe.Item);
         ScanUpTo(Rehearsal.ReachSteps, [.. byPilot[true]]);
         int farthest = outcomes.Max(outcome => outcome?.Steps.Max()) ?? Rehearsal.ReachSteps;
         ScanUpTo(farthest + StepsBeyondPilots, [.. byPilot[false]]);

@@ -138,8 +138,8 @@ internal sealed class WalkCalibrator(
             LeastClearance = WalkBudget.LeastWalkable,
         };
         kind = kind with { MostVisits = MostVisits(kind) };
-        WalkBudget[] curve =
-            Curve(isFiltered ? [kind] : [kind, kind with { Seeds = kind.Seeds / FewerSeeds }], questions);
+        WalkBudget lean = kind with { Seeds = Math.Max(kind.Seeds / FewerSeeds, LeastSeedsPerHit * k) };
+        WalkBudget[] curve = Curve(isFiltered || lean == kind ? [kind] : [kind, lean], questions);
         bool wins = curve.Any(walk => walk.Recall == UsualRecall && CostRatio(walk) < 1);
 
         // The walk without a filter is kept whatever it costs, for those who ask for the graph.
@@ -185,7 +185,8 @@ internal sealed class WalkCalibrator(
             }
         }
 
-        // A walk that found all, or gave up, does so with more slack too. It runs again only if its cost is wanted.
+        // With more slack a walk that found all misses nothing either, since a scan that takes over keeps its hits; and
+        // one that gave up does so again. Those run again only if their cost is wanted.
         bool IsOpen(int i) => questions[i].Probe is { Kind: ProbeKind.Row, IsSpare: false }
             || (outcomes[i].Last.Missed > 0 && outcomes[i].Last.Visits < walk.MostVisits);
     }
@@ -228,12 +229,8 @@ internal sealed class WalkCalibrator(
 
         var questions = new Question?[asked.Length];
         run.ForEach(workers, asked.Length, (worker, i) =>
-            questions[i] = filters[i] is { } filter ? worker.Ask(asked[i], filter, k, ReachFor(filter)) : null);
+            questions[i] = filters[i] is { } filter ? worker.Ask(asked[i], filter, k) : null);
         return [.. questions.OfType<Question>()];
-
-        // The widest scan that was calibrated misses far less than any walk may.
-        float ReachFor(BoundFilter filter) =>
-            scans.Find((double)filter.EstimatedMatches / index.Count, k, Calibration.Recalls[^1]).Reach;
     }
 
     private BoundFilter? Draw(double share, Func<Filter?> draw) =>

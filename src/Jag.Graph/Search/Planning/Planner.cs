@@ -46,13 +46,13 @@ internal static class Planner
         }
 
         Budget budget = facts.BudgetFor(facts.Options.Recall);
-        double scanCost = PlanCosts.Scan(facts, budget);
         if (facts is { IsBounded: true, Options.Plan: not SearchPlan.Graph })
         {
-            return new QueryPlan(SearchPlan.Scan, Bounded, budget) { Costs = (scanCost, double.PositiveInfinity) };
+            return new QueryPlan(SearchPlan.Scan, Bounded, budget);
         }
 
         (WalkBudget walk, double walkCost) = CheapestWalk(facts, budget);
+        double scanCost = PlanCosts.Scan(facts, budget);
         (SearchPlan plan, string reason) = facts.Options.Plan switch
         {
             not SearchPlan.Auto => (facts.Options.Plan, Asked),
