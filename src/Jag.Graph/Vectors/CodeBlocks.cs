@@ -16,8 +16,6 @@ internal sealed unsafe class CodeBlocks
     private readonly CodeStage _stage;
     private readonly int[] _held;
     private readonly AlignedBlocks _blocks;
-    private readonly float[] _offsets;
-    private readonly float[] _steps;
 
     public CodeBlocks(CodeStage stage, long mostBytes)
     {
@@ -26,8 +24,6 @@ internal sealed unsafe class CodeBlocks
         _stage = stage;
         _held = [.. Enumerable.Repeat(-1, places)];
         _blocks = new AlignedBlocks(stage.Layout, places);
-        _offsets = new float[places * CodeKernels.Group];
-        _steps = new float[_offsets.Length];
     }
 
     /// <summary>Estimates a run's nodes. It may write up to a group of values past their end.</summary>
@@ -43,7 +39,8 @@ internal sealed unsafe class CodeBlocks
         int group = CodeKernels.Group, skipped = run.Start % group;
         ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(products.Length, distances.Length), run.Count + group);
         float* first = stackalloc float[2 * CodeKernels.MaxGroup];
-        fixed (float* allProducts = products, allDistances = distances, offsets = _offsets, steps = _steps)
+        fixed (float* allProducts = products, allDistances = distances)
+        fixed (float* offsets = _blocks.Offsets, steps = _blocks.Steps)
         {
             for (int at = -skipped, block = run.Start / group; at < run.Count; at += group, block++)
             {
@@ -93,12 +90,6 @@ internal sealed unsafe class CodeBlocks
 
         _stage.Locate(nodes, codes);
         _blocks.Write(place, codes);
-        for (int i = 0, at = place * nodes.Length; i < nodes.Length; i++, at++)
-        {
-            CodeTail tail = *(CodeTail*)(codes[i] + _stage.Layout.LevelBytes);
-            (_offsets[at], _steps[at]) = (tail.Offset, tail.Step);
-        }
-
         _held[place] = block;
     }
 }

@@ -1,20 +1,17 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
 using Jag.Vectors;
 
 namespace Jag.Build.Cells;
 
 /// <summary>
-/// A code of one bit for each centre, by which most centres are ruled out for a quarter of the work of measuring them.
+/// A code of one bit for each centre, by which most centres are ruled out for less work than measuring them.
 /// Safe for any number of threads.
 /// </summary>
 internal sealed unsafe class CentreScreen
 {
     private readonly int _count;
     private readonly AlignedBlocks _blocks;
-    private readonly float[] _offsets;
-    private readonly float[] _steps;
 
     public CentreScreen(short[] centres, int length)
     {
@@ -22,7 +19,6 @@ internal sealed unsafe class CentreScreen
         int group = CodeKernels.Group;
         _count = centres.Length / length;
         _blocks = new AlignedBlocks(layout, (_count + group - 1) / group);
-        (_offsets, _steps) = (new float[_count + group], new float[_count + group]);
 
         var encoder = new CodeEncoder(length);
         short[] origin = new short[length];
@@ -38,8 +34,6 @@ internal sealed unsafe class CentreScreen
                     Sketch.Widen(centres.AsSpan(Math.Min(cell + i, _count - 1) * length, length), point);
                     encoder.Set(point, origin, cell: 0);
                     encoder.Encode(layout.Bits, layout, code);
-                    CodeTail tail = MemoryMarshal.Read<CodeTail>(code[layout.LevelBytes..]);
-                    (_offsets[cell + i], _steps[cell + i]) = (tail.Offset, tail.Step);
                 }
 
                 _blocks.Write(cell / group, addresses);
@@ -58,7 +52,7 @@ internal sealed unsafe class CentreScreen
         scores.Resize(_count);
         Array.Clear(scores.Products, 0, _count + Estimates.Padding);
         fixed (float* products = scores.Products, distances = scores.Distances, errors = scores.Errors)
-        fixed (float* offsets = _offsets, steps = _steps)
+        fixed (float* offsets = _blocks.Offsets, steps = _blocks.Steps)
         {
             for (int cell = 0; cell < _count; cell += CodeKernels.Group)
             {

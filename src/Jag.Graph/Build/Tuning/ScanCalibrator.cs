@@ -15,7 +15,7 @@ internal sealed class ScanCalibrator(Segment index, Probe[] probes, Rehearsal[] 
 
     /// <summary>
     /// Of each kind, one in so many probes is a pilot, and scores every match. The others go about twice as far as any
-    /// pilot's neighbour lay, which in a large index is a small part of it.
+    /// pilot's neighbour lay.
     /// </summary>
     private const int ProbesPerPilot = 7, StepsBeyondPilots = 15;
 
